@@ -1,0 +1,52 @@
+"""`gsm-exact solve`."""
+
+from typing import Any
+
+import click
+
+from .. import _solve
+from .._files.markets import read_market
+from .._market import Side
+from .._reports.terminal import result_report
+from .common import certificate_option, check_output, digits_option, finish, json_option
+
+
+@click.command()
+@click.argument("market")
+@click.option("--optimal-for", type=click.Choice(["a", "b"]), default="a", show_default=True)
+@digits_option
+@click.option("--method", type=click.Choice(["pivot"]), default="pivot", show_default=True)
+@click.option("--precision", type=int, help="Search wholly in mpmath, from this many digits.")
+@click.option("--derivation", is_flag=True, help="Show how each payoff derives from the others.")
+@certificate_option
+@json_option
+def solve(
+    market: str,
+    optimal_for: Side,
+    digits: int,
+    method: Any,
+    precision: int | None,
+    derivation: bool,
+    certificate: str | None,
+    as_json: bool,
+) -> None:
+    """Find a stable outcome and certify it.
+
+    MARKET is a file, or the name of a bundled example.
+    """
+    check_output(certificate, market)
+    result = _solve.solve(
+        read_market(market),
+        optimal_for=optimal_for,
+        digits=digits,
+        method=method,
+        precision=precision,
+    )
+    if certificate and result._certificate:
+        result.save_certificate(certificate)
+
+    def data() -> dict[str, Any]:
+        steps = [step.to_json() for step in result.derivation] if derivation else None
+        return result.to_json() | ({} if steps is None else {"derivation": steps})
+
+    finish(result.verdict, as_json, data, lambda: result_report(result, derivation))

@@ -1,0 +1,1 @@
+"""From a guess to exact numbers, and to the witnesses that the checker needs."""

@@ -1,0 +1,1 @@
+"""Payoff functions: as text, as sympy objects, inverted, and compiled to numbers."""

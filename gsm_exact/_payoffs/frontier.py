@@ -1,0 +1,126 @@
+"""Inverses, frontiers and their compositions along a path, as sympy functions."""
+
+from collections.abc import Sequence
+from math import inf
+from typing import Any
+
+import sympy as sp
+
+from proofs_checks._calculus import KINKS, nodes
+from proofs_checks._errors import Undecided, Undefined
+from proofs_checks._formula import ZERO, Tree
+from proofs_checks._payoffs import pieces
+from proofs_checks._reals import Field
+from proofs_checks._signs import End, Range
+
+from .._exact.closed_form import ClosedForms
+from .inverse import inverses
+from .symbolic import Inverse, expression, s
+
+x = sp.Symbol("x")
+
+_MAX_OPERATIONS = 200
+
+
+def inverse(f: Tree, weight: Tree | None) -> sp.Lambda:
+    """The inverse of an admissible payoff on [0, `weight`], or on all reals for `None`."""
+    field = Field()
+    ends: tuple[End, End] = (-inf, inf) if weight is None else (ZERO, field.evaluate(weight))
+    forms = ClosedForms(field)
+
+    def exact(value: End) -> Any:
+        return sp.oo * value if isinstance(value, float) else expression(forms.tree(value))
+
+    def unevaluated(formula: Tree, low: End, high: End) -> Any:
+        return Inverse(sp.Lambda(s, expression(formula)), x, exact(low), exact(high))
+
+    if weight is not None and field.sign(field.evaluate(weight)) <= 0:
+        return sp.Lambda(x, sp.S.Zero)
+    cases = []
+    for shares, piece in pieces(field, f, *ends):
+        closed = _closed(shares, piece)
+        last = shares.high is ends[1]
+        assert last or not isinstance(shares.high, float)
+        cases.append(
+            (
+                unevaluated(f, *ends) if closed is None else expression(closed),
+                last or x <= exact(field.apply(f, shares.high)),
+            )
+        )
+    return sp.Lambda(x, sp.Piecewise(*cases))
+
+
+def _closed(shares: Range, piece: Tree) -> Tree | None:
+    """Peeling keeps to one branch throughout a piece, so one share shows which is right."""
+    if any(node[0] in KINKS for node in nodes(piece)):
+        return None
+    field, share = shares.field, shares.inside()
+    for candidate in inverses(piece, "x"):
+        try:
+            if not field.compare(
+                field.evaluate(candidate, {"x": field.apply(piece, share)}), share
+            ):
+                return candidate
+        except (Undecided, Undefined):
+            continue
+    return None
+
+
+def frontier(source: Tree, target: Tree, weight: Tree, free: bool) -> sp.Lambda:
+    """What `target` pays on the rest of the weight, when `source` pays the argument."""
+    share = inverse(source, None if free else weight).expr
+    return sp.Lambda(x, expression(target, {"s": expression(weight) - share}))
+
+
+def compose(steps: Sequence[sp.Lambda]) -> sp.Lambda:
+    """The first step, then the second, and so on.
+
+    Expansion can take exponential time, so steps are merged only while the formula stays small.
+    The rest are applied one after another by a `Chain`.
+    """
+    merged = [sp.Lambda(x, x)]
+    for step in steps:
+        last = merged[-1].expr
+        small = (sp.count_ops(last) + 1) * (sp.count_ops(step.expr) + 1) <= _MAX_OPERATIONS
+        if last == x or (small and not (last.has(sp.Piecewise) and step.expr.has(sp.Piecewise))):
+            merged[-1] = sp.Lambda(x, step(last))
+        else:
+            merged.append(step)
+    return merged[0] if len(merged) == 1 else sp.Lambda(x, Chain(sp.Tuple(*merged), x))
+
+
+class Chain(sp.Function):
+    """`Chain(steps, x)` applies each of its steps in turn; `doit` and `evalf` carry them out."""
+
+    @classmethod
+    def eval(cls, steps: Any, value: Any) -> Any:
+        for step in steps:  # a rational offer goes through, for as long as it stays short
+            if not value.is_number or sp.count_ops(value) > 20 or value.has(Inverse):
+                return None
+            value = step(value)
+        return value
+
+    def doit(self, **hints: Any) -> Any:
+        steps, value = self.args
+        for step in steps:
+            value = step(value)
+        return value
+
+    def _eval_is_commutative(self) -> bool:
+        return True
+
+    def _eval_evalf(self, prec: int) -> Any:
+        steps, start = self.args
+        if start.free_symbols:
+            return None
+        digits, before = prec // 3 + 10, None
+        for _ in range(8):  # a chain can amplify rounding, so two precisions must agree
+            value = start.evalf(digits)
+            for step in steps:
+                value = step(value).evalf(digits)
+            if not value.is_real or (
+                before is not None and abs(value - before) * 2**prec <= abs(value)
+            ):
+                break
+            digits, before = 2 * digits, value
+        return value.evalf(prec // 3 + 1)

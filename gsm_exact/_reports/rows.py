@@ -1,0 +1,31 @@
+"""What every report of a result says, whatever its format."""
+
+from collections.abc import Iterator
+from typing import NamedTuple
+
+from .._exact.value import Value
+from .._result import Result
+
+
+class Row(NamedTuple):
+    """One node. A single has no partner and no share."""
+
+    side: str
+    node: str
+    partner: str | None
+    share: Value | None
+    payoff: Value
+
+
+def rows(result: Result) -> Iterator[Row]:
+    """Every node of side A, then of side B."""
+    for side, payoffs in enumerate((result.a, result.b)):
+        pairs = {pair[side]: (pair[1 - side], split[side]) for pair, split in result.splits.items()}
+        for node, payoff in payoffs.items():
+            yield Row("ab"[side], node, *pairs.get(node, (None, None)), payoff)
+
+
+def proof_note(edges: int, as_formulas: int) -> str:
+    """What z3 saw."""
+    formulas = f", and from the payoff formulas too on {as_formulas}" if as_formulas else ""
+    return f"z3 ruled out a blocking split from monotone bounds on all {edges} edges{formulas}."

@@ -1,0 +1,176 @@
+"""What `solve` returns."""
+
+from __future__ import annotations
+
+import copy
+import json
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field
+from os import PathLike
+from typing import Any, Literal
+
+from proofs_checks import Verification
+from proofs_checks._market import SIDES
+
+from ._errors import InputError, UndecidedError
+from ._exact.outcome import Outcome
+from ._exact.value import Value
+from ._files.atomic import write_text
+from ._frozen import FrozenDict
+from ._market import Market, Side
+from ._solver.forest import Step
+
+
+@dataclass(frozen=True)
+class Derivation:
+    """How the payoff of `node`, on `side`, is fixed.
+
+    By the rule `reservation` it is its reservation payoff. By `corner` it is what all or none of
+    its edge with `neighbour` pays. By `across` it is the image of the payoff of `neighbour` under
+    their edge's frontier. In the last two, `share` is its share of that edge.
+    """
+
+    side: Side
+    node: str
+    rule: Literal["reservation", "corner", "across"]
+    neighbour: str | None = None
+    share: Value | None = None
+
+    def to_json(self) -> dict[str, Any]:
+        """The step as `solve --derivation --json` prints it."""
+        return vars(self) | {"share": None if self.share is None else self.share.to_json()}
+
+    def __str__(self) -> str:
+        if self.rule == "reservation":
+            return f"{self.node} has its reservation payoff"
+        if self.rule == "corner":
+            amount = "all" if self.share else "none"
+            return f"{self.node} has what {amount} of its edge with {self.neighbour} pays it"
+        return f"{self.node} has what {self.neighbour}'s payoff leaves it, a share of {self.share}"
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class Result:
+    """An outcome and the checker's verdict on it, which is its truth value.
+
+    `matching` maps A nodes to their partners and leaves singles out. `a` and `b` hold every node's
+    payoff, and `splits` both shares of each matched pair. `optimal_for` is a side only if that is
+    proved. `reason` says what was proved. If the verdict is `"undecided"`, the outcome is an
+    unproved candidate or is empty, and asking for the truth value raises `UndecidedError`.
+    """
+
+    market: Market
+    verdict: Literal["certified", "undecided"]
+    reason: str
+    optimal_for: Side | None = None
+    matching: Mapping[str, str] = FrozenDict()
+    a: Mapping[str, Value] = FrozenDict()
+    b: Mapping[str, Value] = FrozenDict()
+    splits: Mapping[tuple[str, str], tuple[Value, Value]] = FrozenDict()
+    derivation: tuple[Derivation, ...] = ()
+    edges_as_formulas: int = 0
+    _certificate: dict[str, Any] | None = field(default=None, kw_only=True)
+
+    @property
+    def certificate(self) -> dict[str, Any]:
+        """A copy of the certificate, for `proofs_checks.verify`."""
+        return copy.deepcopy(self._existing_certificate())
+
+    def save_certificate(self, path: str | PathLike[str]) -> None:
+        """Write the certificate as JSON."""
+        write_text(path, certificate_text(self._existing_certificate()))
+
+    def _existing_certificate(self) -> dict[str, Any]:
+        if self._certificate is None:
+            raise InputError(f"there is no certificate, as {self.reason}")
+        return self._certificate
+
+    def to_json(self) -> dict[str, Any]:
+        """The result as `solve --json` prints it."""
+        return {
+            "verdict": self.verdict,
+            "reason": self.reason,
+            "optimal_for": self.optimal_for,
+            "edges": len(self.market.edges),
+            "edges_as_formulas": self.edges_as_formulas,
+            "matching": [
+                {"a": a, "b": b, "split_a": first.to_json(), "split_b": second.to_json()}
+                for (a, b), (first, second) in self.splits.items()
+            ],
+            "a": {name: value.to_json() for name, value in self.a.items()},
+            "b": {name: value.to_json() for name, value in self.b.items()},
+        }
+
+    def __bool__(self) -> bool:
+        if self.verdict == "undecided":
+            raise UndecidedError(f"the result is undecided: {self.reason}")
+        return True
+
+    def __repr__(self) -> str:
+        return f"<Result {self.verdict}: {self.reason}; {len(self.matching)} pairs>"
+
+    def __str__(self) -> str:
+        from ._reports.terminal import as_text, result_report
+
+        return as_text(result_report(self))
+
+    def _repr_html_(self) -> str:
+        from ._reports.html import result_html
+
+        return result_html(self)
+
+
+def certificate_text(certificate: Mapping[str, Any]) -> str:
+    """JSON with one section to a line."""
+    lines = (f"{json.dumps(key)}: {json.dumps(value)}" for key, value in certificate.items())
+    return "{" + ",\n".join(lines) + "}\n"
+
+
+def result_of(
+    outcome: Outcome,
+    certificate: dict[str, Any],
+    checked: Verification,
+    digits: int,
+    steps: Sequence[Step] = (),
+) -> Result:
+    """The result for an outcome whose certificate the checker did not reject."""
+    assert checked.verdict != "rejected"
+    stated = outcome.stated
+
+    def value(text: str) -> Value:
+        return Value._of(outcome.ledger, text, digits)
+
+    def share(index: int, side: int) -> Value:
+        split = outcome.splits[index]
+        return value(outcome.rest(index, split) if side else split)
+
+    def derivation(step: Step) -> Derivation:
+        side, name = stated.side(step.node), stated.names[step.node]
+        if step.rule == "reservation":
+            return Derivation(SIDES[side], name, step.rule)
+        corner = value(outcome.weight(step.edge) if step.whole else "0")
+        neighbour = stated.names[stated.edges[step.edge].ends[1 - side]]
+        own = corner if step.rule == "corner" else share(step.edge, side)
+        return Derivation(SIDES[side], name, step.rule, neighbour, own)
+
+    splits = {
+        (stated.names[a], stated.names[b]): (share(index, 0), share(index, 1))
+        for (a, b), index in sorted((stated.edges[index].ends, index) for index in outcome.matching)
+    }
+    a, b = (
+        FrozenDict({name: value(outcome.offers[node]) for name, node in nodes.items()})
+        for nodes in stated.nodes
+    )
+    return Result(
+        outcome.market,
+        checked.verdict,
+        checked.reason,
+        checked.optimal_for,
+        FrozenDict(splits.keys()),
+        a,
+        b,
+        FrozenDict(splits),
+        tuple(map(derivation, steps)),
+        checked.edges_as_formulas,
+        _certificate=certificate,
+    )

@@ -1,0 +1,1 @@
+"""The generalized Hungarian method, in rounded arithmetic. Its answer is only a guess."""

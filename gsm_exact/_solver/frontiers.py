@@ -1,0 +1,138 @@
+"""A market in rounded numbers, seen from the side that makes the offers.
+
+Throughout the solver that side is called A, whichever side of the market it is.
+"""
+
+from collections.abc import Iterable
+from functools import cached_property
+
+from proofs_checks._formula import Tree
+
+from .._market import Market
+from .._payoffs.numeric import Arithmetic, Curve, Number
+
+
+class Stall(ArithmeticError):
+    """The precision is too low for the solver to make progress."""
+
+
+class Rounded:
+    """The weights, reservation payoffs and payoff curves of a market, at one precision."""
+
+    def __init__(self, market: Market, numbers: Arithmetic) -> None:
+        self.market, self.numbers = market, numbers
+        self._curves: dict[tuple[Tree, Number], Curve] = {}
+        self._edges: dict[int, tuple[Number, Curve, Curve]] = {}
+
+    @cached_property
+    def reservations(self) -> list[Number]:
+        return [self.numbers.constant(tree) for tree in self.market._stated.reservations]
+
+    def edge(self, index: int) -> tuple[Number, Curve, Curve]:
+        """The weight of an edge that has a split, and the curves of its two ends."""
+        if index not in self._edges:
+            weight = self.numbers.constant(self.market._stated.edges[index].weight)
+            self._edges[index] = (
+                weight,
+                self._curve(index, 0, weight),
+                self._curve(index, 1, weight),
+            )
+        return self._edges[index]
+
+    def has_split(self, index: int) -> bool:
+        market = self.market._stated
+        return market.free or self.numbers.constant(market.edges[index].weight) >= 0
+
+    def _curve(self, index: int, side: int, weight: Number) -> Curve:
+        market = self.market._stated
+        key = market.edges[index].payoffs[side], None if market.free else weight
+        if (curve := self._curves.get(key)) is None:
+            pole = (index, side) in self.market._poles
+            curve = self._curves[key] = Curve(self.numbers, *key, pole)
+        return curve
+
+
+class Frontier:
+    """The payoffs that an edge can give its ends `a` and `b`, where both accept them.
+
+    It runs from (`bottom_a`, `top_b`) to (`top_a`, `bottom_b`), and is continued by straight lines
+    so that `to_a` and `to_b` are bijections of the reals, as the paper assumes.
+    """
+
+    __slots__ = (
+        "_least_a",
+        "_least_b",
+        "_payoff_a",
+        "_payoff_b",
+        "_share_a",
+        "_share_b",
+        "_weight",
+        "a",
+        "b",
+        "bottom_a",
+        "bottom_b",
+        "bound",
+        "corner",
+        "dead",
+        "index",
+        "stamp",
+        "top_a",
+        "top_b",
+    )
+    bound: Number  # no less than what the edge offers `a`, now or later
+    stamp: int  # the state of `b` for which `bound` is that offer exactly
+
+    def __init__(self, rounded: Rounded, index: int, side: int) -> None:
+        numbers, ends = rounded.numbers, rounded.market._stated.edges[index].ends
+        weight, *curves = rounded.edge(index)
+        self.index, self.a, self.b = index, ends[side], ends[1 - side]
+        first, second = curves[side], curves[1 - side]
+        floor_a, floor_b = rounded.reservations[self.a], rounded.reservations[self.b]
+        low_a, low_b = first.locate(floor_a), second.locate(floor_b)
+        size = abs(weight) + abs(low_a) + abs(low_b)
+        tolerance = numbers.tolerance
+        self.dead = (
+            first.most < floor_a - tolerance * (1 + abs(floor_a))
+            or second.most < floor_b - tolerance * (1 + abs(floor_b))
+            or not size < numbers.inf
+            or low_a + low_b > weight + tolerance * size
+        )
+        if self.dead:
+            return
+        self.corner = first.least > floor_a + tolerance * (1 + abs(floor_a))
+        self.bottom_a, self.bottom_b = max(floor_a, first.least), max(floor_b, second.least)
+        # At a cusp such as s^0.3, a share that is 0 but for rounding must pay as 0 does.
+        noise = 64 * numbers.epsilon * size
+        self._least_a, self._least_b = low_a + noise, low_b + noise
+        self._weight = weight
+        self._payoff_a, self._share_a = first.payoff, first.share
+        self._payoff_b, self._share_b = second.payoff, second.share
+        wide = low_a + low_b + noise < weight
+        self.top_a = first.payoff(weight - low_b) if wide else self.bottom_a
+        self.top_b = second.payoff(weight - low_a) if wide else self.bottom_b
+        if not abs(self.top_a) + abs(self.top_b) < numbers.inf:
+            raise Stall
+
+    def to_b(self, offer: Number) -> Number:
+        """What is left for `b` when `a` has this offer."""
+        if offer >= self.top_a:
+            return self.bottom_b - (offer - self.top_a)
+        if offer <= self.bottom_a:
+            return self.top_b + (self.bottom_a - offer)
+        share = self._weight - self._share_a(offer)
+        return self._payoff_b(share) if share > self._least_b else self.bottom_b
+
+    def to_a(self, offer: Number) -> Number:
+        """What is left for `a` when `b` has this offer."""
+        if offer <= self.bottom_b:
+            return self.top_a + (self.bottom_b - offer)
+        if offer >= self.top_b:
+            return self.bottom_a - (offer - self.top_b)
+        share = self._weight - self._share_b(offer)
+        return self._payoff_a(share) if share > self._least_a else self.bottom_a
+
+
+def frontiers(rounded: Rounded, side: int, edges: Iterable[int]) -> list[Frontier]:
+    """Those of `edges` that have a split which both ends accept."""
+    built = (Frontier(rounded, index, side) for index in edges if rounded.has_split(index))
+    return [frontier for frontier in built if not frontier.dead]

@@ -1,0 +1,10 @@
+"""The checker of gsm-exact certificates. It imports nothing from the solver.
+
+`verify` takes a certificate and returns a `Verification`. To audit it, read `_certificate` and
+then `_outcome`; docs/certificates.md says what each other module is trusted for.
+"""
+
+from ._certificate import Verification, verify
+from ._errors import Malformed
+
+__all__ = ["Malformed", "Verification", "verify"]

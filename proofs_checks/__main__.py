@@ -1,0 +1,25 @@
+"""`python -m proofs_checks CERTIFICATE` checks a certificate without loading the solver."""
+
+import argparse
+import sys
+
+from ._certificate import EXIT_CODES, verify
+from ._errors import Malformed
+
+
+def _main() -> int:
+    parser = argparse.ArgumentParser("python -m proofs_checks", description="Check a certificate.")
+    parser.add_argument("certificate")
+    path = parser.parse_args().certificate
+    try:
+        checked = verify(path)
+    except Malformed as error:
+        print(f"{path}: {ascii(str(error))[1:-1]}", file=sys.stderr)
+        return 2
+    reason = "".join(c if c.isprintable() else ascii(c)[1:-1] for c in checked.reason)
+    print(f"{checked.verdict}: {reason}")
+    return EXIT_CODES[checked.verdict]
+
+
+if __name__ == "__main__":
+    sys.exit(_main())

@@ -1,0 +1,96 @@
+"""Derivatives and kinks of formulas in the share `s`."""
+
+from collections.abc import Iterator
+
+from gmpy2 import mpq
+
+from ._formula import HALF, ONE, ZERO, Tree, make, occurrences
+
+KINKS = ("if", "Min", "Max", "Abs")
+_TWO = mpq(2)
+
+
+def affine(tree: Tree) -> tuple[Tree, Tree] | None:
+    """The slope and intercept of `tree`, if it is written as a straight line."""
+    if not occurrences(tree):
+        return ZERO, tree
+    if tree == "s":
+        return ONE, ZERO
+    op = tree[0]
+    if op not in ("+", "-", "*", "/") or not (x := affine(tree[1])) or not (y := affine(tree[2])):
+        return None
+    if op in ("+", "-"):
+        return make(op, x[0], y[0]), make(op, x[1], y[1])
+    if not occurrences(tree[2]):
+        return make(op, x[0], y[1]), make(op, x[1], y[1])
+    if op == "*" and not occurrences(tree[1]):
+        return make(op, x[1], y[0]), make(op, x[1], y[1])
+    return None
+
+
+def switches(tree: Tree) -> list[Tree]:
+    """For a kink or a condition, the formulas whose signs choose its branch."""
+    op = tree[0]
+    if op in ("if", "&", "|"):
+        parts = tree[1:2] if op == "if" else tree[1:]
+        return [each for part in parts for each in switches(part)]
+    if op == "Abs":
+        return [tree[1]]
+    return [("-", tree[1], tree[2])] if len(tree) == 3 else []
+
+
+def nodes(tree: Tree) -> Iterator[Tree]:
+    """Every operation in `tree`, operands first."""
+    if type(tree) is tuple:
+        for operand in tree[1:]:
+            yield from nodes(operand)
+        yield tree
+
+
+def derivative(tree: Tree) -> Tree:
+    """The derivative in `s`, away from kinks. It takes the bases of real powers to be positive."""
+    if not occurrences(tree):
+        return ZERO
+    if tree == "s":
+        return ONE
+    op, x = tree[:2]
+    dx = derivative(x)
+    if op == "Abs":
+        return "if", ("<", x, ZERO), _times(-ONE, dx), dx
+    if len(tree) == 2:
+        square = ("^", x, _TWO)
+        outer = {
+            "exp": tree,
+            "log": ("/", ONE, x),
+            "atan": ("/", ONE, ("+", ONE, square)),
+            "tanh": ("/", mpq(4), ("^", ("+", ("exp", x), ("exp", ("*", -ONE, x))), _TWO)),
+            "sinh": ("^", ("+", ONE, ("^", tree, _TWO)), HALF),
+            "asinh": ("^", ("+", ONE, square), -HALF),
+            "sin": ("cos", x),
+            "cos": ("*", -ONE, ("sin", x)),
+        }
+        return _times(outer[op], dx)
+    y = tree[2]
+    dy = derivative(y)
+    if op in ("Min", "Max"):
+        return ("if", ("<", x, y), dx, dy) if op == "Min" else ("if", ("<", x, y), dy, dx)
+    if op in ("+", "-"):
+        return _plus(dx, dy if op == "+" else _times(-ONE, dy))
+    if op == "*":
+        return _plus(_times(dx, y), _times(x, dy))
+    if op == "/" and dy == ZERO:
+        return make("/", dx, y)
+    if op == "/":
+        return "/", _plus(_times(dx, y), _times(-ONE, _times(x, dy))), ("^", y, _TWO)
+    if occurrences(y):
+        return _times(tree, _plus(_times(dy, ("log", x)), _times(y, ("/", dx, x))))
+    less = y - 1 if type(y) is mpq else ("-", y, ONE)
+    return _times(_times(y, ONE if less == ZERO else x if less == ONE else ("^", x, less)), dx)
+
+
+def _plus(x: Tree, y: Tree) -> Tree:
+    return x if y == ZERO else y if x == ZERO else make("+", x, y)
+
+
+def _times(x: Tree, y: Tree) -> Tree:
+    return ZERO if ZERO in (x, y) else x if y == ONE else y if x == ONE else make("*", x, y)

@@ -1,0 +1,17 @@
+"""The ways in which a check can fail. Only the absence of all of them certifies."""
+
+
+class Malformed(ValueError):
+    """The input cannot be read: bad syntax, a missing field, or a size past the limits."""
+
+
+class Rejected(Exception):
+    """A rule of the checker is broken."""
+
+
+class Undefined(Rejected):
+    """A formula has no real value where one is needed."""
+
+
+class Undecided(Exception):
+    """A step could be neither proved nor disproved."""

@@ -1,0 +1,275 @@
+"""Formulas as plain trees, read by a whitelist parser that never runs its input.
+
+A tree is a rational, a name, or a tuple ``(operator, operand, ...)``. Arithmetic on rationals is
+carried out at once. Nothing else is simplified, since that would erase domains: ``sqrt(s - 1)^2``
+is not ``s - 1``.
+"""
+
+import re
+from collections.abc import Callable, Container, Mapping
+from functools import lru_cache
+from typing import Any, TypeAlias
+
+from gmpy2 import mpq
+
+from ._errors import Malformed
+
+Tree: TypeAlias = Any
+
+MAX_DIGITS = 100_000
+MAX_BITS = MAX_DIGITS * 10 // 3
+MAX_EXPONENT = 10_000
+MAX_NESTING = 100
+MAX_TOKENS = 5_000
+
+ZERO, ONE, HALF = mpq(0), mpq(1), mpq(1, 2)
+TRUE, FALSE, NOWHERE = ("True",), ("False",), ("nowhere",)
+CONSTANTS = frozenset({"pi", "E"})
+SMOOTH = ("exp", "log", "atan", "tanh", "sinh", "asinh", "sin", "cos")
+FUNCTIONS = frozenset(
+    {*SMOOTH, "sqrt", "ln", "Abs", "abs", "Min", "min", "Max", "max", "Piecewise", "And", "Or"}
+)
+NAME = r"[^\W\d]\w*(?:\.[^\W\d]\w*)?"
+
+_NUMBER = re.compile(r"(?<![\w.])((?:[0-9]+\.?[0-9]*|\.[0-9]+)(?:[eE][-+]?[0-9]+)?)")
+_TOKEN = re.compile(rf"{NAME}|\*\*|<=|>=|\S")
+_CONDITIONS = {"<", "<=", "&", "|", "True", "False"}
+_SPELLINGS = {"**": "^", "ln": "log", "abs": "Abs", "min": "Min", "max": "Max"}
+_SPELLINGS |= {"and": "&", "or": "|"}
+_PRECEDENCE = {"|": 1, "&": 2, "<": 3, "<=": 3, ">": 3, ">=": 3, "+": 4, "-": 4, "*": 5, "/": 5}
+_PRECEDENCE["^"] = 7  # unary minus is 6
+
+
+def parse(text: str, names: Container[str] = ()) -> Tree:
+    """The tree of `text`, which may use `names` and the constants."""
+    parts = _NUMBER.split(text)
+    shape, used = _shape("0".join(parts[::2]))
+    for name in used:
+        if name not in names and name not in CONSTANTS:
+            raise Malformed(f"uses the unknown name {name!r}")
+    return substitute(shape, dict(enumerate(map(_rational, parts[1::2]))))
+
+
+def names_in(text: str) -> tuple[str, ...]:
+    """The names that `text` uses, constants included and functions left out."""
+    return _shape("0".join(_NUMBER.split(text)[::2]))[1]
+
+
+def substitute(tree: Tree, values: Mapping[Any, Tree]) -> Tree:
+    """`tree` with its leaves replaced from `values`."""
+    if type(tree) is not tuple:
+        return tree if type(tree) is mpq else values.get(tree, tree)
+    if len(tree) == 3:
+        return make(tree[0], substitute(tree[1], values), substitute(tree[2], values))
+    return (tree[0], *[substitute(operand, values) for operand in tree[1:]])
+
+
+def make(op: str, x: Tree, y: Tree) -> Tree:
+    """The tree `x op y`, worked out if that is a rational."""
+    if type(y) is not mpq:
+        return op, x, y
+    rational = type(x) is mpq
+    if op == "^":
+        if not (rational and y.denominator == 1 and (x or y > 0)):
+            if abs(y) > MAX_EXPONENT:
+                raise Malformed(f"has an exponent past the limit of {MAX_EXPONENT:,}")
+            return op, x, y
+        if bits(x) * abs(y) > 2 * MAX_BITS:
+            raise _too_long()
+        value = x ** int(y)
+    elif rational and op in ("+", "-", "*", "/") and (y or op != "/"):
+        value = x + y if op == "+" else x - y if op == "-" else x * y if op == "*" else x / y
+    else:
+        return op, x, y
+    if bits(value) > MAX_BITS:
+        raise _too_long()
+    return value
+
+
+def bits(x: mpq) -> int:
+    """The length of a rational."""
+    return int(max(x.numerator.bit_length(), x.denominator.bit_length()))
+
+
+def occurrences(tree: Tree, name: str = "s") -> int:
+    """How often `name` appears in `tree`."""
+    if type(tree) is not tuple:
+        return int(tree == name)
+    count = 0
+    for operand in tree[1:]:
+        count += occurrences(operand, name)
+    return count
+
+
+def show(tree: Tree, context: int = 0) -> str:
+    """Text that `parse` reads back as `tree`."""
+    if type(tree) is str:
+        return tree
+    if type(tree) is mpq:
+        return f"({tree})" if context > 4 and (tree < 0 or tree.denominator > 1) else str(tree)
+    op, *operands = tree
+    if op == "if":
+        pieces = []
+        while type(tree) is tuple and tree[0] == "if":
+            pieces.append(f"({show(tree[2])}, {show(tree[1])})")
+            tree = tree[3]
+        last = [] if tree == NOWHERE else [f"({show(tree)}, True)"]
+        return f"Piecewise({', '.join(pieces + last)})"
+    if op == "^" and operands[1] == HALF:
+        return f"sqrt({show(operands[0])})"
+    if op == "*" and operands[0] == -ONE:
+        return f"(-{show(operands[1], 6)})" if context > 4 else f"-{show(operands[1], 6)}"
+    if op not in _PRECEDENCE:
+        return f"{op}({', '.join(map(show, operands))})" if operands else str(op)
+    level = _PRECEDENCE[op]
+    gap = " " if level < 5 else ""
+    text = gap.join([show(operands[0], level + (op == "^")), op, show(operands[1], level + 1)])
+    return f"({text})" if level < context else text
+
+
+def _too_long() -> Malformed:
+    return Malformed(f"has a number past the limit of {MAX_DIGITS:,} digits")
+
+
+@lru_cache(maxsize=4096)
+def _rational(literal: str) -> mpq:
+    mantissa, _, exponent = literal.lower().partition("e")
+    if len(exponent) > 9 or len(mantissa) + abs(int(exponent or 0)) > MAX_DIGITS:
+        raise _too_long()
+    whole, _, fraction = mantissa.partition(".")
+    return mpq(whole + fraction) * mpq(10) ** (int(exponent or 0) - len(fraction))
+
+
+@lru_cache(maxsize=4096)
+def _shape(template: str) -> tuple[Tree, tuple[str, ...]]:
+    """Large markets have few shapes, so each is parsed once, with slots for its numbers."""
+    parser = _Parser(template)
+    tree = _numeric(parser.expression())
+    parser.expect("")
+    level = [tree]
+    for _ in range(2 * MAX_NESTING):  # long sums and Piecewise nest without brackets
+        level = [operand for node in level if type(node) is tuple for operand in node[1:]]
+    if level:
+        raise Malformed(f"chains more than {2 * MAX_NESTING} operations or pieces")
+    return tree, tuple(parser.names)
+
+
+def _is_condition(tree: Tree) -> bool:
+    return type(tree) is tuple and tree[0] in _CONDITIONS
+
+
+def _numeric(tree: Tree) -> Tree:
+    if _is_condition(tree):
+        raise Malformed("has a condition where a number is needed")
+    return tree
+
+
+def _condition(tree: Tree) -> Tree:
+    if not _is_condition(tree):
+        raise Malformed("has a number where a condition such as s < 1 is needed")
+    return tree
+
+
+class _Parser:
+    """Precedence climbing over a template, in which every number is written 0."""
+
+    def __init__(self, template: str) -> None:
+        tokens = _TOKEN.findall(template[: 100 * MAX_TOKENS])
+        if len(tokens) > MAX_TOKENS or len(template) > 100 * MAX_TOKENS:
+            raise Malformed(f"is longer than the limit of {MAX_TOKENS:,} symbols")
+        self.tokens = ["", *reversed(tokens)]
+        self.names: dict[str, None] = {}
+        self.slots = self.depth = 0
+
+    def accept(self, token: str) -> bool:
+        found = self.tokens[-1] == token
+        if found:
+            self.tokens.pop()
+        return found
+
+    def expect(self, token: str) -> None:
+        if not self.accept(token):
+            raise self.unexpected(repr(token) if token else "an operator")
+
+    def unexpected(self, wanted: str) -> Malformed:
+        token = self.tokens[-1]
+        found = {"": "ends", "0": "has a number"}.get(token, f"has {token!r}")
+        return Malformed(f"{found} where {wanted} is needed")
+
+    def expression(self, least: int = 1) -> Tree:
+        self.depth += 1
+        if self.depth > MAX_NESTING:
+            raise Malformed(f"is nested deeper than the limit of {MAX_NESTING}")
+        tree, compared = self.operand(), None
+        while _PRECEDENCE.get(op := _SPELLINGS.get(self.tokens[-1], self.tokens[-1]), 0) >= least:
+            self.tokens.pop()
+            level = _PRECEDENCE[op]
+            right = self.expression(6 if op == "^" else level + 1)
+            if level < 3:
+                tree, compared = (op, _condition(tree), _condition(right)), None
+            elif level > 3:
+                tree = (op, _numeric(tree), _numeric(right))
+            else:  # a chain such as 0 < s <= 1 compares neighbours
+                pair = (_numeric(tree) if compared is None else compared), _numeric(right)
+                test = (op, *pair) if "<" in op else (op.replace(">", "<"), *pair[::-1])
+                tree, compared = (test if compared is None else ("&", tree, test)), right
+        self.depth -= 1
+        return tree
+
+    def operand(self) -> Tree:
+        if self.accept("0"):
+            self.slots += 1
+            return self.slots - 1
+        if self.accept("-"):
+            return "*", -ONE, _numeric(self.expression(6))
+        if self.accept("+"):
+            return _numeric(self.expression(6))
+        if self.accept("("):
+            tree = self.expression()
+            self.expect(")")
+            return tree
+        if not re.fullmatch(NAME, self.tokens[-1]):
+            raise self.unexpected("a number or a name")
+        name = self.tokens.pop()
+        if self.accept("("):
+            return self.call(name)
+        if name in ("True", "False"):
+            return (name,)
+        self.names[name] = None
+        return name
+
+    def call(self, name: str) -> Tree:
+        if name not in FUNCTIONS:
+            raise Malformed(f"calls the unknown function {name!r}")
+        name = _SPELLINGS.get(name, name)
+        if name == "Piecewise":
+            tree: Tree = NOWHERE
+            for value, condition in reversed(self.arguments(self.piece)):
+                tree = value if condition == TRUE else ("if", condition, value, tree)
+            return tree
+        check = _condition if name in ("And", "Or") else _numeric
+        first, *rest = map(check, self.arguments(self.expression))
+        if name in ("Min", "Max", "And", "Or"):
+            for operand in rest:
+                first = ({"And": "&", "Or": "|"}.get(name, name), first, operand)
+            return first
+        if name == "log" and len(rest) == 1:
+            return "/", ("log", first), ("log", rest[0])
+        if rest:
+            raise Malformed(f"gives {name} more than one argument")
+        return ("^", first, HALF) if name == "sqrt" else (name, first)
+
+    def arguments(self, read: Callable[[], Tree]) -> list[Tree]:
+        found = [read()]
+        while self.accept(",") and self.tokens[-1] != ")":
+            found.append(read())
+        self.expect(")")
+        return found
+
+    def piece(self) -> tuple[Tree, Tree]:
+        self.expect("(")
+        value = _numeric(self.expression())
+        self.expect(",")
+        condition = _condition(self.expression())
+        self.expect(")")
+        return value, condition

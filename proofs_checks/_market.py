@@ -1,0 +1,137 @@
+"""A market as a certificate states it, with every parameter written out."""
+
+from functools import lru_cache
+from typing import Any, Literal, NamedTuple
+
+from ._balls import precision
+from ._errors import Malformed, Rejected, Undecided, Undefined
+from ._formula import Tree, parse
+from ._json import table, texts, typed
+from ._payoffs import prove_admissible, prove_reaches
+from ._reals import Field
+from ._sums import Real
+
+SIDES: tuple[Literal["a", "b"], ...] = ("a", "b")
+
+
+class Edge(NamedTuple):
+    """Each pair is indexed by side: 0 for A, 1 for B."""
+
+    ends: tuple[int, int]
+    weight: Tree
+    payoffs: tuple[Tree, Tree]
+
+
+class Market:
+    """Nodes are numbered through A and then through B."""
+
+    def __init__(self, stated: Any) -> None:
+        table(stated, "market", ("splits", "a", "b", "edges"), ("title", "source"))
+        if stated["splits"] not in ("nonnegative", "free"):
+            raise Malformed('splits must be "nonnegative" or "free"')
+        self.stated = stated
+        self.free = stated["splits"] == "free"
+        self.names: list[str] = []
+        self.reservations: list[Tree] = []
+        self.nodes: tuple[dict[str, int], dict[str, int]] = {}, {}
+        for side, key in enumerate(SIDES):
+            for name, text in typed(stated[key], dict, f"side {key}").items():
+                self.nodes[side][name] = len(self.names)
+                self.names.append(name)
+                self.reservations.append(constant(text, f"node {name}: reservation"))
+        self.edges: list[Edge] = []
+        self._between: dict[tuple[int, int], int] = {}
+        payoff = lru_cache(maxsize=1024)(lambda text: parse(text, ("s",)))
+        for row in typed(stated["edges"], list, "edges"):
+            a, b, weight, *formulas = texts(row, "an edge", 5)
+            ends = self.node(0, a), self.node(1, b)
+            if self._between.setdefault(ends, len(self.edges)) != len(self.edges):
+                raise Malformed(f"edge {a}–{b} is listed twice")
+            payoffs = []
+            for key, text in zip(SIDES, formulas, strict=True):
+                try:
+                    payoffs.append(payoff(text))
+                except Malformed as error:
+                    raise Malformed(f"edge {a}–{b}: payoff_{key} {error}") from None
+            weight = constant(weight, f"edge {a}–{b}: weight")
+            self.edges.append(Edge(ends, weight, (payoffs[0], payoffs[1])))
+
+    def node(self, side: int, name: str) -> int:
+        """The number of a node."""
+        if name not in self.nodes[side]:
+            raise Malformed(f"side {SIDES[side]} has no node {name!r}")
+        return self.nodes[side][name]
+
+    def side(self, node: int) -> int:
+        return int(node >= len(self.nodes[0]))
+
+    def edge(self, a: str, b: str) -> int:
+        """The number of an edge."""
+        ends = self.node(0, a), self.node(1, b)
+        if ends not in self._between:
+            raise Rejected(f"the market has no edge {a}–{b}")
+        return self._between[ends]
+
+    def label(self, edge: Edge) -> str:
+        return f"{self.names[edge.ends[0]]}–{self.names[edge.ends[1]]}"
+
+
+class Inadmissible(Rejected):
+    """One payoff of one edge breaks the model's assumptions."""
+
+    def __init__(self, market: Market, index: int, side: int, cause: Rejected) -> None:
+        edge = market.label(market.edges[index])
+        super().__init__(f"edge {edge}: payoff_{SIDES[side]} {cause}")
+        self.index, self.side, self.cause = index, side, cause
+
+
+class Unproved(Undecided):
+    """One payoff of one edge is neither proved admissible nor refuted."""
+
+    def __init__(self, market: Market, index: int, side: int, cause: Undecided) -> None:
+        edge = market.label(market.edges[index])
+        super().__init__(f"edge {edge}: payoff_{SIDES[side]} is not proved admissible: {cause}")
+        self.index, self.side = index, side
+
+
+class Model:
+    """A market whose constants are exact numbers and whose payoffs are proved admissible."""
+
+    def __init__(self, market: Market, field: Field) -> None:
+        self.market, self.field = market, field
+        self.reservations = [field.evaluate(tree) for tree in market.reservations]
+        self.weights = [field.evaluate(edge.weight) for edge in market.edges]
+        self.poles: set[tuple[int, int]] = set()  # edges and sides that pay -infinity at 0
+        prove, reach = lru_cache(4096)(prove_admissible), lru_cache(4096)(prove_reaches)
+        with precision(64):
+            for index, edge in enumerate(market.edges):
+                weight: Real | None = None if market.free else self.weights[index]
+                for side, payoff in enumerate(edge.payoffs):
+                    try:
+                        if prove(field, payoff, weight):
+                            self.poles.add((index, side))
+                        if market.free:
+                            reach(field, payoff, self.reservations[edge.ends[side]])
+                    except Undefined as error:
+                        cause = Rejected(f"is undefined: {error}")
+                        raise Inadmissible(market, index, side, cause) from None
+                    except Rejected as error:
+                        raise Inadmissible(market, index, side, error) from None
+                    except Undecided as error:
+                        raise Unproved(market, index, side, error) from None
+
+
+def constant(text: Any, where: str) -> Tree:
+    """The tree of a formula without names, which has a real value."""
+    try:
+        return _constant(typed(text, str, "it"))
+    except (Malformed, Rejected, Undecided) as error:
+        cause = error if isinstance(error, Malformed) else f"has no value: {error}"
+        raise Malformed(f"{where} {cause}") from None
+
+
+@lru_cache(maxsize=4096)
+def _constant(text: str) -> Tree:
+    tree = parse(text)
+    Field().evaluate(tree)
+    return tree
