@@ -17,10 +17,9 @@ from ._result import Result, result_of
 from ._solver import pivot
 from ._solver.forest import forest_of
 from ._solver.frontiers import Rounded, frontiers
-from ._solver.hungarian import Hungarian, root_order
+from ._solver.hungarian import Hungarian, Method, Watcher, root_order
 
 _MAX_BITS = 2**16
-_METHODS = {"pivot": pivot.lower}
 
 
 def solve(
@@ -28,7 +27,7 @@ def solve(
     *,
     optimal_for: Side = "a",
     digits: int = 30,
-    method: Literal["pivot"] = "pivot",
+    method: Literal["pivot", "paper"] = "pivot",
     precision: int | None = None,
 ) -> Result:
     """The stable outcome that is best for one side, exact and certified.
@@ -42,12 +41,30 @@ def solve(
     >>> result.verdict, result.matching, result.a["ann"].exact
     ('certified', {'ann': 'acme'}, sqrt(6))
     """
+    return watched_solve(market, optimal_for, digits, method, precision, None)
+
+
+def watched_solve(
+    market: Market,
+    optimal_for: Side,
+    digits: int,
+    method: str,
+    precision: int | None,
+    watch: Watcher | None,
+) -> Result:
+    """`solve`, calling `watch` after each event. A new precision starts a new `Hungarian`."""
     side = side_index(optimal_for)
     checked_digits(digits)
     if not isinstance(market, Market):
         raise InputError(f"{quoted(market)} is not a Market; read_market reads one from a file")
-    if method not in _METHODS:
-        raise InputError(f"method must be one of {', '.join(_METHODS)}, not {quoted(method)}")
+    lower: Method = pivot.lower
+    if method == "paper":
+        from ._solver import recursion
+
+        recursion.check_applies(market, side)
+        lower, precision = recursion.lower, precision or 50
+    elif method != "pivot":
+        raise InputError(f'method must be "pivot" or "paper", not {quoted(method)}')
     if market._doubt:
         return Result(market, "undecided", market._doubt)
     reason = ""
@@ -55,7 +72,7 @@ def solve(
         rounded = Rounded(market, arithmetic(bits))
         try:
             run = Hungarian(rounded, side, frontiers(rounded, side, range(len(market.edges))))
-            run.run(_METHODS[method], root_order(run))
+            run.run(lower, root_order(run), watch)
             forest = forest_of(run)
         except FAILURES:
             reason = "the search stalled"

@@ -5,11 +5,11 @@ from typing import Any, Literal, NamedTuple
 
 from ._balls import precision
 from ._errors import Malformed, Rejected, Undecided, Undefined
-from ._formula import Tree, parse
+from ._formula import MAX_BITS, MAX_DIGITS, Tree, parse
 from ._json import table, texts, typed
 from ._payoffs import prove_admissible, prove_reaches
 from ._reals import Field
-from ._sums import Real
+from ._sums import Real, Sum
 
 SIDES: tuple[Literal["a", "b"], ...] = ("a", "b")
 
@@ -133,5 +133,9 @@ def constant(text: Any, where: str) -> Tree:
 @lru_cache(maxsize=4096)
 def _constant(text: str) -> Tree:
     tree = parse(text)
-    Field().evaluate(tree)
+    field = Field()
+    if isinstance(value := field.evaluate(tree), Sum):
+        around = field.enclosure(value, 1024)
+        if not around.is_finite() or abs(around).log() > MAX_BITS:
+            raise Malformed(f"is past the limit of {MAX_DIGITS:,} digits")
     return tree

@@ -129,7 +129,7 @@ class Outcome:
         return "false" if payoff is None else self.proof.may_exceed(payoff, offer)
 
     def _separated(self, index: int, side: int, share: Real) -> tuple[str, str] | None:
-        """Short bounds above the payoff and below the offer, in billionths, if they do not cross."""
+        """Bounds above the payoff and below the offer, in billionths, if they leave a gap."""
         edge = self.market.edges[index]
         if (floor := self._floors[edge.ends[side]]) is None:
             return None

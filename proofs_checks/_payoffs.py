@@ -56,7 +56,7 @@ def pieces(field: Field, f: Tree, low: End, high: End) -> Iterator[tuple[Range, 
         if not pending:
             return
         low, high, f = pending.pop()
-        shares, cuts = Range(field, low, high), []
+        shares, cuts = Range(field, low, high), list[Real]()
         f = _resolve(shares, f, cuts)
         if cuts:
             pending += [(cuts[0], high, f), (low, cuts[0], f)]
@@ -145,7 +145,9 @@ def _prove_defined(shares: Range, piece: Tree) -> bool:
             near = f" near s = {place(shares.field, found.args[0])}" if found.args else ""
             if node == NOWHERE:
                 raise Rejected(f"is undefined{near}: no piece applies") from None
-            raise Rejected(f"is undefined somewhere: {show(node)} fails{near}") from None
+            if op == "/" or whole:  # the denominator is 0, or has both signs
+                raise Rejected(f"has a pole: {show(node)} divides by zero") from None
+            raise Rejected(f"is undefined{near}: {show(node)} has no real value") from None
     return smooth
 
 

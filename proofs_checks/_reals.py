@@ -26,6 +26,7 @@ _TANH = parse("1 - 2/(1 + exp(2*x))", ("x",))
 _INVERSE = {"sinh": "asinh", "asinh": "sinh"}
 
 Names: TypeAlias = Mapping[str, Any]
+_NO_NAMES: Names = {}
 
 
 class Field:
@@ -46,7 +47,7 @@ class Field:
             return self._images[f, s]
         return self.evaluate(f, {"s": s})
 
-    def evaluate(self, tree: Tree, names: Names = {}) -> Real:
+    def evaluate(self, tree: Tree, names: Names = _NO_NAMES) -> Real:
         """The value of `tree`. Raises `Undefined` if any step of it has none."""
         if type(tree) is mpq:
             return tree
@@ -92,7 +93,7 @@ class Field:
                 raise Rejected("a formula is not proved continuous on its bracket")
         if not self.compare(self.apply(f, low), y) < 0 < self.compare(self.apply(f, high), y):
             raise Rejected("a bracket does not enclose the value that it is said to")
-        x, atom = monomial(len(self.atoms)), Atom("root", y, f, ends)
+        x, atom = monomial(len(self.atoms)), Atom("root", y, f, (low, high), ends)
         self.atoms.append(atom)  # it exists, by the intermediate value theorem
         if type(zero := self.subtract(self.apply(f, x), y)) is Sum:
             atom.relation = zero
@@ -156,22 +157,23 @@ class Field:
     # Arithmetic
 
     def add(self, x: Real, y: Real) -> Real:
-        if type(x) is mpq and type(y) is mpq:
+        if not isinstance(x, Sum) and not isinstance(y, Sum):
             return x + y
         return total((*terms(x), *terms(y)))
 
     def subtract(self, x: Real, y: Real) -> Real:
-        if type(x) is mpq and type(y) is mpq:
+        if not isinstance(x, Sum) and not isinstance(y, Sum):
             return x - y
         return total((*terms(x), *((factors, -c) for factors, c in terms(y))))
 
     def multiply(self, x: Real, y: Real) -> Real:
         if isinstance(x, Sum) and not isinstance(y, Sum):
             x, y = y, x
-        if type(x) is mpq and type(y) is mpq and min(bits(x), bits(y)) < MAX_BITS:
-            return x * y
-        if type(x) is mpq and type(y) is Sum:
-            return total((factors, x * c) for factors, c in y.terms)
+        if not isinstance(x, Sum):
+            if isinstance(y, Sum):
+                return total((factors, x * c) for factors, c in y.terms)
+            if min(bits(x), bits(y)) < MAX_BITS:  # or repeated squaring could fill the memory
+                return x * y
         (first, c), (second, d) = self._factored(x), self._factored(y)
         return self._product(c * d, first + second)
 

@@ -149,6 +149,8 @@ class Range:
             found = first * (second or self.field.sign(self.field.apply(g[2], self.inside())))
         elif op == "^" and not isinstance(y, float) and second and self.sign(g[1]) == 1:
             return inf if isinstance(x, float) == (second > 0) else ZERO
+        elif op == "^" and type(g[2]) is mpq and g[2] > 0 and g[2] % 2 == 1:
+            found = first
         elif op == "log":
             found = first or -1
         elif op == "exp":

@@ -26,11 +26,12 @@ Real: TypeAlias = mpq | Sum
 
 @dataclass(slots=True)
 class Atom:
-    """The number `kind(argument)`, or a root of `formula = argument`. It uses earlier atoms only."""
+    """The number `kind(argument)`, or a root of `formula = argument`. It uses earlier atoms."""
 
     kind: str
     argument: Real
     formula: Tree = None
+    given: tuple[mpq, ...] = ()  # of a root: its bracket as stated, and below as narrowed
     bracket: tuple[arb, arb] | None = None
     relation: Real = ZERO  # of a root: `formula - argument` there, written out
     ball: arb = field(default_factory=lambda: NAN)

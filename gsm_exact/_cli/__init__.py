@@ -15,6 +15,16 @@ from .._reports.terminal import printable
 _COMMANDS = {
     "solve": "solve",
     "verify": "verify",
+    "check": "check",
+    "stable-set": "stable_set",
+    "prove": "prove",
+    "search": "search",
+    "batch": "batch",
+    "sweep": "batch",
+    "plot": "plot",
+    "examples": "examples",
+    "trace": "trace",
+    "audit": "audit",
 }
 
 

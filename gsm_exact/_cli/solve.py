@@ -15,7 +15,7 @@ from .common import certificate_option, check_output, digits_option, finish, jso
 @click.argument("market")
 @click.option("--optimal-for", type=click.Choice(["a", "b"]), default="a", show_default=True)
 @digits_option
-@click.option("--method", type=click.Choice(["pivot"]), default="pivot", show_default=True)
+@click.option("--method", type=click.Choice(["pivot", "paper"]), default="pivot", show_default=True)
 @click.option("--precision", type=int, help="Search wholly in mpmath, from this many digits.")
 @click.option("--derivation", is_flag=True, help="Show how each payoff derives from the others.")
 @certificate_option

@@ -5,7 +5,7 @@ from functools import reduce
 from flint import fmpq, fmpq_poly
 from gmpy2 import gcd, lcm, mpq
 
-from proofs_checks._balls import precision, rational
+from proofs_checks._balls import precision
 from proofs_checks._formula import ONE, Tree, bits, show
 from proofs_checks._reals import Field
 from proofs_checks._sums import Atom, Monomial, Real, Sum, Term, atoms_of
@@ -75,7 +75,9 @@ class ClosedForms:
 
     def _logarithms(self, terms: list[Term]) -> list[tuple[mpq, Tree]]:
         """`log(6)` for `log(2) + log(3)`, where that is short."""
-        powers = [(self._field.atoms[factors[0][0]].argument, c) for factors, c in terms]
+        powers: list[tuple[mpq, mpq]] = [
+            (self._field.atoms[factors[0][0]].argument, c) for factors, c in terms
+        ]
         if powers:
             unit = mpq(1, lcm(*(c.denominator for _, c in powers)))
             for scale in (unit, unit * gcd(*(c.numerator for _, c in powers))):
@@ -141,4 +143,4 @@ def _root(atom: Atom, value: Tree) -> Tree:
             around = atom.bracket[0].union(atom.bracket[1])
             if sum(root.overlaps(around) for root in real) == 1:
                 return "CRootOf", equation, mpq(sum(root < around for root in real))
-    return "root", atom.formula, value, *map(rational, atom.bracket)
+    return "root", atom.formula, value, *atom.given

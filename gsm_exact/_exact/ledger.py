@@ -79,6 +79,7 @@ class Ledger:
         """The value of the payoff `f` at a share."""
         if f == "s":
             return self.formula(share)
+        self._remember(share)  # inverting this payoff later must lead back to this very share
         value = self.field.apply(f, self.real(share))
         return self._simplest(value, {"payoff": show(f), "at": share})
 
@@ -147,8 +148,7 @@ class Ledger:
                 name = self.define({"payoff": show(f), "equals": offer, "between": between})
             except (Rejected, Undecided):
                 continue
-            self._near.setdefault(float(around), []).append(name)
-            return name
+            return self._remember(name)
         raise Undecided("a split could not be bracketed")
 
     def _locate(self, f: Tree, y: Real, weight: str | None, pole: bool, working: int) -> mpq | None:
@@ -184,10 +184,16 @@ class Ledger:
                     return text
             except Undecided:
                 continue
-        name = self.define(definition)
-        if around.rel_accuracy_bits() > 64:
-            self._near.setdefault(float(around), []).append(name)
-        return name
+        return self._remember(self.define(definition))
+
+    def _remember(self, text: str) -> str:
+        if isinstance(value := self.real(text), Sum):
+            around = self.field.enclosure(value, PRECISIONS[1])
+            if around.rel_accuracy_bits() > 64:
+                known = self._near.setdefault(float(around), [])
+                if value not in map(self.real, known):
+                    known.append(text)
+        return text
 
     def _lookalikes(self, around: arb) -> Iterable[str]:
         """Short rationals and earlier numbers that lie in a ball."""
@@ -230,15 +236,14 @@ class Ledger:
         return [renamed.get(text) or here(text) for text in texts]
 
     def _adopt_root(self, definition: dict[str, Any], other: "Ledger", name: str) -> str:
-        """Roots are of increasing functions, so a known number in the bracket may be the same one."""
+        """A payoff increases, so a known number in the bracket that solves it is the same root."""
         around = other.field.enclosure(other.real(name), PRECISIONS[1])
         f = parse(definition["payoff"], "s")
         for text in self._lookalikes(around):
             low, high = (self.compare(text, end) for end in definition["between"])
             if low > 0 > high and self._solves(f, self.real(text), definition["equals"], None):
                 return text
-        self._near.setdefault(float(around), []).append(text := self.define(definition))
-        return text
+        return self._remember(self.define(definition))
 
 
 def _bracketed(text: str) -> str:

@@ -173,9 +173,9 @@ class _Reader:
         if isinstance(weight, str) and weight.strip() == "-":
             return None
         needs = self._needs([weight, payoff_a, payoff_b], {**self.parameters, **values})
-        for key in own:
-            if key not in needs and key not in _FORMULAS:
-                self.unused.append(f"the key {quoted(key)} of edge {ends[0]}–{ends[1]}")
+        for name in own:
+            if name not in needs and name not in _FORMULAS:
+                self.unused.append(f"the key {quoted(name)} of edge {ends[0]}–{ends[1]}")
         parameters = FrozenDict({key: value for key, value in values.items() if key in needs})
         return Edge(ends[0], ends[1], weight, payoff_a, payoff_b, parameters)
 

@@ -15,7 +15,7 @@ from proofs_checks._signs import End, Range
 
 from .._exact.closed_form import ClosedForms
 from .inverse import inverses
-from .symbolic import Inverse, expression, s
+from .symbolic import InversePayoff, expression, s
 
 x = sp.Symbol("x")
 
@@ -32,7 +32,7 @@ def inverse(f: Tree, weight: Tree | None) -> sp.Lambda:
         return sp.oo * value if isinstance(value, float) else expression(forms.tree(value))
 
     def unevaluated(formula: Tree, low: End, high: End) -> Any:
-        return Inverse(sp.Lambda(s, expression(formula)), x, exact(low), exact(high))
+        return InversePayoff(sp.Lambda(s, expression(formula)), x, exact(low), exact(high))
 
     if weight is not None and field.sign(field.evaluate(weight)) <= 0:
         return sp.Lambda(x, sp.S.Zero)
@@ -95,7 +95,7 @@ class Chain(sp.Function):
     @classmethod
     def eval(cls, steps: Any, value: Any) -> Any:
         for step in steps:  # a rational offer goes through, for as long as it stays short
-            if not value.is_number or sp.count_ops(value) > 20 or value.has(Inverse):
+            if not value.is_number or sp.count_ops(value) > 20 or value.has(InversePayoff):
                 return None
             value = step(value)
         return value

@@ -30,8 +30,8 @@ _BINARY: dict[str, Callable[[Any, Any], Any]] = {
     "Max": max,
     "<": operator.lt,
     "<=": operator.le,
-    "&": operator.and_,
-    "|": operator.or_,
+    "&": min,  # conditions are computed as 0 and 1
+    "|": max,
 }
 
 

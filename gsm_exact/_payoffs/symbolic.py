@@ -27,11 +27,11 @@ _OPERATIONS = {
     **{name: getattr(sp, name) for name in SMOOTH},
 }
 _NAMES = {function: name for name, function in _OPERATIONS.items()} | {sp.Pow: "^"}
-_LEAVES = {TRUE: sp.true, FALSE: sp.false, NOWHERE: sp.nan, "pi": sp.pi, "E": sp.E}
+_LEAVES: dict[Tree, Any] = {TRUE: sp.true, FALSE: sp.false, NOWHERE: sp.nan, "pi": sp.pi, "E": sp.E}
 
 
-class Inverse(sp.Function):
-    """`Inverse(f, y, low, high)` is the share between `low` and `high` at which `f` is `y`.
+class InversePayoff(sp.Function):
+    """`InversePayoff(f, y, low, high)` is the share between `low` and `high` at which `f` is `y`.
 
     It stands for an inverse with no closed form, and `evalf` gives it to any precision.
     """
@@ -78,12 +78,12 @@ def expression(tree: Tree, names: Mapping[str, Any] = {}) -> Any:
     if type(tree) is mpq:
         return sp.Rational(int(tree.numerator), int(tree.denominator))
     if type(tree) is str or len(tree) == 1:
-        known = {**_LEAVES, **names}
+        known = _LEAVES | dict(names)
         return known[tree] if tree in known else sp.Symbol(tree)
     op = tree[0]
     if op == "root":
         f = sp.Lambda(s, expression(tree[1]))
-        return Inverse(f, *(expression(operand, names) for operand in tree[2:]))
+        return InversePayoff(f, *(expression(operand, names) for operand in tree[2:]))
     if op == "CRootOf":
         return sp.CRootOf(expression(tree[1]), int(tree[2]))
     x = [expression(operand, names) for operand in tree[1:]]

@@ -22,7 +22,8 @@ def rows(result: Result) -> Iterator[Row]:
     for side, payoffs in enumerate((result.a, result.b)):
         pairs = {pair[side]: (pair[1 - side], split[side]) for pair, split in result.splits.items()}
         for node, payoff in payoffs.items():
-            yield Row("ab"[side], node, *pairs.get(node, (None, None)), payoff)
+            partner, share = pairs.get(node, (None, None))
+            yield Row("ab"[side], node, partner, share, payoff)
 
 
 def proof_note(edges: int, as_formulas: int) -> str:
