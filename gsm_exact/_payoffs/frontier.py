@@ -86,7 +86,10 @@ def compose(steps: Sequence[sp.Lambda]) -> sp.Lambda:
             merged[-1] = sp.Lambda(x, step(last))
         else:
             merged.append(step)
-    return merged[0] if len(merged) == 1 else sp.Lambda(x, Chain(sp.Tuple(*merged), x))
+    if len(merged) == 1:
+        return merged[0]
+    t = sp.Symbol("t")  # applying the result would replace a bound x too
+    return sp.Lambda(x, Chain(sp.Tuple(*(sp.Lambda(t, step(t)) for step in merged)), x))
 
 
 class Chain(sp.Function):
