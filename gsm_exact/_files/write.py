@@ -1,0 +1,178 @@
+"""Markets as TOML or JSON that a person can read and edit."""
+
+import json
+import re
+import unicodedata
+from collections.abc import Container, Iterator, Mapping
+from itertools import product
+from os import PathLike
+from pathlib import Path
+from typing import Any
+
+from proofs_checks import Malformed
+from proofs_checks._market import SIDES
+
+from .._errors import InputError
+from .._market import Edge, Market
+from .._payoffs.text import as_text
+from .atomic import write_text
+
+VERSION = 1
+FORMULAS = ("weight", "payoff_a", "payoff_b")
+
+_BARE_KEY = re.compile(r"[A-Za-z0-9_-]+")
+_DECIMAL = re.compile(r"-?(0|[1-9][0-9]*)\.[0-9]+")
+_TEXTS = {"title", "source", "name", *SIDES}  # keys whose values are never numbers
+
+
+def write_market(market: Market, path: str | PathLike[str]) -> None:
+    """Save a market as TOML or JSON, by the suffix of `path`. `read_market` reads it back."""
+    suffix = Path(path).suffix.lower()
+    if suffix not in (".toml", ".json"):
+        raise InputError(f"{path}: a market is written to a .toml or a .json file")
+    document = market_document(market)
+    write_text(path, _json(document) + "\n" if suffix == ".json" else _toml(document))
+
+
+def market_document(market: Market) -> dict[str, Any]:
+    """A market file's contents as plain data. What edges or nodes share is stated once."""
+    document: dict[str, Any] = {"version": VERSION}
+    document |= {key: text for key in ("title", "source") if (text := getattr(market, key))}
+    document["splits"] = market.splits
+    formulas = [_formulas(edge, market) for edge in market.edges]
+    for key in FORMULAS:
+        if len({each[key] for each in formulas}) == 1:
+            document[key] = [each.pop(key) for each in formulas][0]
+    parameters = _values(market.parameters, market.parameters)
+    own = [_values(edge.parameters, {*parameters, *edge.parameters}) for edge in market.edges]
+    tables = {side: _node_table(market, side, own) for side in SIDES}
+
+    listed = None
+    if _is_grid(market, formulas, own):
+        for target, rows in (document, formulas), (parameters, own):
+            target |= {key: _matrix([row[key] for row in rows], len(market.b)) for key in rows[0]}
+    else:
+        listed = [
+            {"a": edge.a, "b": edge.b, **each, **({"parameters": values} if values else {})}
+            for edge, each, values in zip(market.edges, formulas, own, strict=True)
+        ]
+    document |= {"parameters": parameters} if parameters else {}
+    return document | tables | ({} if listed is None else {"edge": listed})
+
+
+def _value(value: Any, names: Container[str], share: bool = False) -> int | str:
+    if type(value) is int and abs(value) < 2**53:  # what any JSON reader keeps exactly
+        return value
+    try:
+        text = as_text(value, names, share)
+    except Malformed:  # a parameter that no formula uses may be anything
+        return str(value)
+    return value if type(value) is str else text
+
+
+def _values(values: Mapping[str, Any], names: Container[str]) -> dict[str, Any]:
+    return {name: _value(value, names) for name, value in values.items()}
+
+
+def _formulas(edge: Edge, market: Market) -> dict[str, Any]:
+    names = {*market.parameters, *edge.parameters, "w"}
+    return {key: _value(getattr(edge, key), names, key != "weight") for key in FORMULAS}
+
+
+def _node_table(market: Market, side: str, own: list[dict[str, Any]]) -> dict[str, list[Any]]:
+    """The columns of a side. Parameters such as `a.income` move here, out of `own`."""
+    nodes = getattr(market, side)
+    table: dict[str, list[Any]] = {"name": list(nodes)}
+    reservations = list(_values(nodes, market.parameters).values())
+    if any(value != 0 for value in reservations):
+        table["reservation"] = reservations
+    for name in list(own[0]) if own else ():
+        prefix, _, column = name.partition(".")
+        if prefix != side or column.lower() in ("", "name", "reservation"):
+            continue
+        cells = {
+            (getattr(edge, side), values.get(name))
+            for edge, values in zip(market.edges, own, strict=True)
+        }
+        by_node = dict(cells)
+        if len(cells) == len(by_node) == len(nodes) and None not in by_node.values():
+            table[column] = [by_node[node] for node in nodes]
+            for values in own:
+                del values[name]
+    return table
+
+
+def _is_grid(market: Market, formulas: list[dict[str, Any]], own: list[dict[str, Any]]) -> bool:
+    """Whether matrices state the edges, in their order, with no formula repeated."""
+    return (
+        0 < len(market.edges) == len(market.a) * len(market.b)
+        and [(edge.a, edge.b) for edge in market.edges] == list(product(market.a, market.b))
+        and formulas[0].keys() <= {"weight"}
+        and all(values.keys() == own[0].keys() for values in own)
+        and own[0].keys().isdisjoint(market.parameters)
+    )
+
+
+def _matrix(cells: list[Any], width: int) -> list[list[Any]]:
+    return [cells[start : start + width] for start in range(0, len(cells), width)]
+
+
+def _string(text: str) -> str:
+    """A string of both TOML and JSON. Reading normalises accents, but not escaped ones."""
+    if text.isprintable() and unicodedata.is_normalized("NFC", text):
+        return json.dumps(text, ensure_ascii=False)
+    return json.dumps(text)
+
+
+def _json(value: Any, indent: str = "") -> str:
+    """One line for each row and each edge."""
+    if not isinstance(value, dict | list):
+        return _string(value) if isinstance(value, str) else str(value)
+    inner = indent + "  "
+    if isinstance(value, dict):
+        items = [f"{_string(key)}: {_json(each, inner)}" for key, each in value.items()]
+        (opening, closing), members = "{}", list(value.values())
+    else:
+        items, (opening, closing), members = [_json(each, inner) for each in value], "[]", value
+    if not any(isinstance(each, dict | list) for each in members):
+        return opening + ", ".join(items) + closing
+    return f"{opening}\n{inner}" + f",\n{inner}".join(items) + f"\n{indent}{closing}"
+
+
+def _toml(document: Mapping[str, Any]) -> str:
+    top = dict(document)
+    tables = [(f"[{key}]", top.pop(key)) for key in ("parameters", *SIDES) if key in top]
+    tables += [("[[edge]]", edge) for edge in top.pop("edge")] if top.get("edge") else []
+    lines = list(_assignments(top))
+    for header, table in tables:
+        lines += ["", header, *_assignments(table)]
+    return "\n".join(lines) + "\n"
+
+
+def _assignments(table: Mapping[str, Any]) -> Iterator[str]:
+    for key, value in table.items():
+        name = key if _BARE_KEY.fullmatch(key) else _toml_string(key)
+        yield f"{name} = {_toml_value(value, key in _TEXTS)}"
+
+
+def _toml_value(value: Any, is_text: bool) -> str:
+    if isinstance(value, dict):
+        return f"{{ {', '.join(_assignments(value))} }}"
+    if isinstance(value, list):
+        items = [_toml_value(each, is_text) for each in value]
+        if value and isinstance(value[0], list):
+            return "[\n" + "".join(f"  {row},\n" for row in items) + "]"
+        return f"[{', '.join(items)}]"
+    if isinstance(value, str) and (is_text or not _DECIMAL.fullmatch(value)):
+        return _toml_string(value)
+    return str(value)
+
+
+def _toml_string(text: str) -> str:
+    """TOML escapes a whole character where JSON escapes two halves."""
+    if any("\ud800" <= character <= "\udfff" for character in text):
+        raise InputError(f"{text!a} is not Unicode text, so TOML cannot hold it; write JSON")
+    if _string(text) == json.dumps(text, ensure_ascii=False) and "\x7f" not in text:
+        return _string(text)
+    escaped = (_string(c)[1:-1] if " " <= c <= "~" else f"\\U{ord(c):08x}" for c in text)
+    return f'"{"".join(escaped)}"'
