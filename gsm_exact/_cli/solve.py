@@ -8,7 +8,8 @@ from .. import _solve
 from .._files.markets import read_market
 from .._market import Side
 from .._reports.terminal import result_report
-from .common import certificate_option, check_output, digits_option, finish, json_option
+from .common import certificate_option, digits_option, json_option
+from .outputs import Tables, table_options
 
 
 @click.command()
@@ -19,6 +20,7 @@ from .common import certificate_option, check_output, digits_option, finish, jso
 @click.option("--precision", type=int, help="Search wholly in mpmath, from this many digits.")
 @click.option("--derivation", is_flag=True, help="Show how each payoff derives from the others.")
 @certificate_option
+@table_options
 @json_option
 def solve(
     market: str,
@@ -28,13 +30,14 @@ def solve(
     precision: int | None,
     derivation: bool,
     certificate: str | None,
+    tables: Tables,
     as_json: bool,
 ) -> None:
     """Find a stable outcome and certify it.
 
     MARKET is a file, or the name of a bundled example.
     """
-    check_output(certificate, market)
+    tables.check(market, certificate=certificate, as_json=as_json)
     result = _solve.solve(
         read_market(market),
         optimal_for=optimal_for,
@@ -49,4 +52,4 @@ def solve(
         steps = [step.to_json() for step in result.derivation] if derivation else None
         return result.to_json() | ({} if steps is None else {"derivation": steps})
 
-    finish(result.verdict, as_json, data, lambda: result_report(result, derivation))
+    tables.finish(result, result.verdict, as_json, data, lambda: result_report(result, derivation))

@@ -1,0 +1,88 @@
+"""`--csv` and `--latex`, for the commands that end in an outcome."""
+
+import functools
+import os
+from collections.abc import Callable, Iterable
+from dataclasses import dataclass
+from typing import Any, NoReturn
+
+import click
+from click.core import ParameterSource
+from rich.console import Console
+from rich.text import Text
+
+from proofs_checks._certificate import EXIT_CODES
+
+from .._errors import InputError
+from .._files.atomic import write_text
+from .._reports.csv import to_csv
+from .._reports.latex import DIGITS, to_latex
+from .._reports.terminal import show
+from .._result import Result
+from .common import check_output, finish
+
+_STDOUT = "-"
+
+
+@dataclass(frozen=True)
+class Tables:
+    """Where an outcome's tables are to go."""
+
+    csv: str | None
+    latex: str | None
+    latex_digits: int
+
+    def check(self, *inputs: str | None, certificate: str | None, as_json: bool) -> None:
+        """Refuse, before any long work, outputs that clash with an input or with each other."""
+        if [self.csv, self.latex].count(_STDOUT) + as_json > 1:
+            raise InputError("only one of --json, --csv - and --latex - can have standard output")
+        tables = [path for path in (self.csv, self.latex) if path != _STDOUT]
+        files = [path for path in (certificate, *tables) if path is not None]
+        for k, path in enumerate(files):
+            check_output(path, *inputs)
+            if os.path.realpath(path) in map(os.path.realpath, files[:k]):
+                raise InputError(f"{path}: is given for two outputs")
+
+    def finish(
+        self,
+        outcome: Result | None,
+        verdict: str,
+        as_json: bool,
+        data: Callable[[], Any],
+        report: Callable[[], Iterable[Text]],
+    ) -> NoReturn:
+        """Write the tables, print the data or the report, and exit with the verdict's code.
+
+        A table on standard output replaces the report, which goes to standard error on failure.
+        """
+        latex = functools.partial(to_latex, digits=self.latex_digits)
+        for path, table in ((self.csv, to_csv), (self.latex, latex)):
+            if path is None:
+                continue
+            if outcome is None or (outcome.verdict != "certified" and not outcome.a):
+                click.echo("warning: there is no outcome, so no table is written", err=True)
+                break
+            if path == _STDOUT:  # as bytes, so that it is the file's UTF-8 in any locale
+                click.echo(table(outcome).encode(errors="backslashreplace"), nl=False)
+            else:
+                write_text(path, table(outcome))
+        if _STDOUT not in (self.csv, self.latex):
+            finish(verdict, as_json, data, report)
+        if verdict != "certified":
+            show(report(), Console(stderr=True))
+        raise click.exceptions.Exit(EXIT_CODES[verdict])
+
+
+def table_options(command: Callable[..., None]) -> Callable[..., None]:
+    """Add `--csv` and `--latex`, which reach the command as its argument `tables`."""
+
+    @click.option("--csv", metavar="FILE", help="Write the outcome as CSV; - is standard output.")
+    @click.option("--latex", metavar="FILE", help="Write the outcome as a LaTeX table, likewise.")
+    @functools.wraps(command)
+    def with_tables(*, csv: str | None, latex: str | None, **options: Any) -> None:
+        # The default digits of a report are too many for a page.
+        source = click.get_current_context().get_parameter_source("digits")
+        digits = options["digits"] if source is ParameterSource.COMMANDLINE else DIGITS
+        command(tables=Tables(csv, latex, digits), **options)
+
+    return with_tables

@@ -1,0 +1,51 @@
+"""A result as CSV."""
+
+import csv
+import io
+import re
+from collections.abc import Sequence
+
+from .._exact.value import Value
+from .._result import Result
+from .rows import rows
+
+_HEADER = ("side", "node", "partner", "share", "payoff", "share_exact", "payoff_exact", "verdict")
+
+
+def to_csv(result: Result) -> str:
+    """One row for each node, with the digits that the result was asked for.
+
+    A name that a spreadsheet would run as a formula gets a leading apostrophe. Each row carries
+    the verdict, so that an unproved candidate cannot pass for a certified outcome.
+
+    >>> from gsm_exact import Edge, Market, solve
+    >>> print(to_csv(solve(Market([Edge("=1+1", "acme", 2, "sqrt(s)")]), digits=5)), end="")
+    side,node,partner,share,payoff,share_exact,payoff_exact,verdict
+    a,'=1+1,acme,2,1.4142,2,sqrt(2),certified
+    b,acme,'=1+1,0,0,0,0,certified
+    """
+    lines = [_line(_HEADER)]
+    for side, node, partner, share, payoff in rows(result):
+        names = _text(node), _text(partner or "")
+        decimals = "" if share is None else share.decimal, payoff.decimal
+        lines.append(
+            _line([side, *names, *decimals, _exact(share), _exact(payoff), result.verdict])
+        )
+    return "".join(lines)
+
+
+def _line(cells: Sequence[str]) -> str:
+    """The writer quotes a carriage return in a name only if its own lines end with one."""
+    csv.writer(line := io.StringIO()).writerow(cells)
+    return line.getvalue().removesuffix("\r\n") + "\n"
+
+
+def _text(name: str) -> str:
+    """A name's own apostrophe is guarded too, so that dropping one always restores the name."""
+    return f"'{name}" if re.match(r"['\t\r\n]|\s*[-=+@]", name) else name
+
+
+def _exact(value: Value | None) -> str:
+    """A spreadsheet would work out `-log(2)`, and to base 10. In parentheses it stays text."""
+    text = "" if value is None else value._closed_form() or ""
+    return f"({text})" if re.match(r"-(?![0-9/]+$)", text) else text
