@@ -1,26 +1,166 @@
 """Claim files: a matching, payoffs, or both."""
 
-import warnings
+from collections.abc import Mapping
 from os import PathLike
+from typing import Any
+
+from proofs_checks._market import SIDES
 
 from .._claim import Claim
-from .._errors import InputError, InputWarning, quoted
-from .documents import read_document
-from .markets import locate
+from .._errors import InputError, quoted
+from .documents import known_keys, node_name, table
+from .draft import checked
+from .grids import Grid
+from .notes import Notes, fold, warning, within
+from .sources import load, locate
+from .tables import Table, find_header
 
-_KEYS = {"version", "title", "source", "matching", "a", "b"}
+_PARTS = ("matching", *SIDES)
+_PAYOFFS = ("payoff", "price", "utility")
+_NODES = ("node", "name")
+_TEXTS = (*SIDES, *_NODES, "side", "partner", "verdict")
+_COLUMNS = (*_TEXTS, *_PAYOFFS, "payoff_a", "payoff_b")
+_NOBODY = ("", "-", "–", "—")
 
 
 def read_claim(source: str | PathLike[str]) -> Claim:
-    """The claim in a TOML or JSON file, or the bundled example of that name."""
-    try:
-        document = read_document(locate(source))
-        for key in document:
-            if key not in _KEYS:
-                message = f"{source}: the key {quoted(key)} is not used"
-                warnings.warn(message, InputWarning, stacklevel=2)
-        if not isinstance(document.get("matching", []), list | dict):
-            raise InputError("matching must be a list of pairs")
-        return Claim(document.get("matching"), document.get("a"), document.get("b"))
-    except InputError as error:
-        raise InputError(f"{source}: {error}") from None
+    """The claim in a TOML, JSON, CSV or xlsx file, or the bundled example of that name.
+
+    Raises `InputError`. A key or column that nothing uses draws an `InputWarning`.
+
+    >>> read_claim("three-houses.clearing")
+    Claim(matching=None, a={}, b={'b1': 5, 'b2': 2, 'b3': 0})
+    """
+    with warning() as notes, within(source, notes):
+        content = load(locate(source), notes)
+        if isinstance(content, Grid):
+            return _from_grid(content, notes)
+        return _from_document(content, notes)
+
+
+def _from_document(given: Mapping[str, Any], notes: Notes) -> Claim:
+    document = known_keys(given, (*_PARTS, "title", "source"), notes)
+    if document.keys().isdisjoint(_PARTS):
+        # An empty claim is true, so a misspelt or a wrong file would be certified.
+        if given.keys() - {"version", "title", "source", *_PARTS}:
+            raise InputError("claims nothing: it has none of the keys matching, a and b")
+        notes.append("claims nothing but that a stable outcome exists")
+    matching = document.get("matching")
+    if isinstance(matching, dict):
+        matching = list(map(list, matching.items()))
+    if not isinstance(matching, list | None):
+        raise InputError('matching must be a list of pairs, such as [["ann", "acme"]]')
+    a, b = (
+        {name: _payoff(side, name, x) for name, x in table(document.get(side, {}), side).items()}
+        for side in SIDES
+    )
+    return Claim(None if matching is None else [_pair(each, notes) for each in matching], a, b)
+
+
+def _pair(given: Any, notes: Notes) -> list[str]:
+    if isinstance(given, dict) and given.keys() >= set(SIDES):
+        notes += [f"the key {quoted(k)} of a pair is not used" for k in given if k not in SIDES]
+        given = [given["a"], given["b"]]
+    if not isinstance(given, list) or len(given) != 2:
+        raise InputError(f"matching: {quoted(given)} is not a pair of an A node and a B node")
+    return [node_name(name, "each entry of matching") for name in given]
+
+
+def _payoff(side: str, name: str, value: Any) -> Any:
+    if isinstance(value, dict) and value.keys() == {"decimal", "exact"}:  # as `solve` prints it
+        exact = value["exact"]
+        value = value["decimal"] if exact is None or "CRootOf" in str(exact) else exact
+    if isinstance(value, list) and fold(name) == "matching":
+        raise InputError(f"matching is under [{side}]; move it above the first [table]")
+    if isinstance(value, bool) or not isinstance(value, str | int):
+        advice = "; put a name with a dot in quotes" if isinstance(value, dict) else ""
+        raise InputError(f"the payoff of {quoted(name)} on side {side} is not a number{advice}")
+    return value
+
+
+def _is_header(cells: list[str]) -> bool:
+    keys = set(cells)
+    if "side" in keys:
+        return not keys.isdisjoint(_NODES) and not keys.isdisjoint((*_PAYOFFS, "partner"))
+    return keys >= set(SIDES) or any(
+        side in keys and not keys.isdisjoint((*_PAYOFFS, f"payoff_{side}")) for side in SIDES
+    )
+
+
+def _from_grid(grid: Grid, notes: Notes) -> Claim:
+    if (header := find_header(grid, _is_header)) is None:
+        raise InputError(
+            "has no header of a claim: a,b for pairs, with payoff_a and payoff_b if they are "
+            "known; a,payoff or b,payoff for one side; or side,node,payoff"
+        )
+    rows = _Rows(Table.read(grid, header, _COLUMNS, _TEXTS, notes), notes)
+    claim = rows.by_node() if "side" in rows.unused else rows.by_pair()
+    notes += [f"the column {quoted(name)} is not used" for name in rows.unused]
+    return claim
+
+
+class _Rows:
+    """Gathers a claim from a table. A blank payoff claims nothing."""
+
+    def __init__(self, table: Table, notes: Notes) -> None:
+        table.drop_totals(_TEXTS, notes)
+        self.numbers, self.unused = table.numbers, table.columns
+        self.payoffs: dict[str, dict[str, str]] = {"a": {}, "b": {}}
+
+    def take(self, *names: str) -> list[str]:
+        """The first of these columns that the table has, or else blanks."""
+        for name in names:
+            if name in self.unused:
+                return list(map(str, checked(self.unused.pop(name))))
+        return [""] * len(self.numbers)
+
+    def pay(self, number: int, side: str, node: str, payoff: str) -> None:
+        if payoff in _NOBODY:
+            return
+        if node in _NOBODY:
+            raise InputError(f"row {number} has a payoff on side {side}, but no node")
+        if self.payoffs[side].setdefault(node, payoff) != payoff:
+            raise InputError(f"row {number} gives {quoted(node)} a second payoff")
+
+    def by_pair(self) -> Claim:
+        """A row is a pair, or a single node."""
+        sides = [side for side in SIDES if side in self.unused]
+        nodes = [self.take(side) for side in sides]
+        for side, names in zip(sides, nodes, strict=True):
+            payoffs = self.take(f"payoff_{side}", *(_PAYOFFS if len(sides) == 1 else ()))
+            for number, node, payoff in zip(self.numbers, names, payoffs, strict=True):
+                self.pay(number, side, node, payoff)
+        if len(sides) == 1:
+            return Claim(None, **self.payoffs)
+        for name in _PAYOFFS:
+            if name in self.unused:
+                raise InputError(f"the column {name} has no side; call it payoff_a or payoff_b")
+        pairs = [pair for pair in zip(*nodes, strict=True) if set(pair).isdisjoint(_NOBODY)]
+        return Claim(pairs, **self.payoffs)
+
+    def by_node(self) -> Claim:
+        """A row is a node, as in the CSV that `solve` writes."""
+        matched, ours = "partner" in self.unused, "payoff_exact" in self.unused
+        nodes, partners = self.take(*_NODES), self.take("partner")
+        if ours:  # which guards names from spreadsheets with an apostrophe
+            nodes, partners = ([n.removeprefix("'") for n in each] for each in (nodes, partners))
+        pairs: dict[tuple[str, ...], None] = {}
+        singles = {}
+        sides = map(fold, self.take("side"))
+        rows = zip(self.numbers, sides, nodes, partners, self.take(*_PAYOFFS), strict=True)
+        for number, side, node, partner, payoff in rows:
+            if side not in SIDES or not node:
+                raise InputError(f"row {number} needs a side, a or b, and the name of a node")
+            self.pay(number, side, node, payoff)
+            if partner in _NOBODY:
+                singles[side, node] = number
+            else:
+                pairs[(node, partner) if side == "a" else (partner, node)] = None
+        for pair in pairs:
+            for end in zip(SIDES, pair, strict=True):
+                if end in singles:
+                    raise InputError(
+                        f"row {singles[end]} leaves {quoted(end[1])} single, "
+                        f"but another row has the pair {'–'.join(pair)}"
+                    )
+        return Claim(pairs.keys() if matched else None, **self.payoffs)

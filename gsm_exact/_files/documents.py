@@ -1,59 +1,112 @@
-"""TOML, JSON and CSV files as plain data, with every number kept as its exact text."""
+"""TOML and JSON as plain data, with every number kept exact."""
 
-import csv
-import io
 import json
+import re
 import tomllib
+from collections.abc import Collection, Mapping
 from pathlib import Path
 from typing import Any
 
 from proofs_checks._json import without_repeats
 
-from .._errors import InputError
+from .._errors import InputError, quoted
+from .._payoffs.pasted import DASHES, INVISIBLE, SPACES, plain_characters
+from .decoding import decode, read_bytes
+from .notes import Notes, fold, suggestion
 
-MAX_BYTES = 2**30
+VERSION = 1
 
-
-def read_text(path: Path) -> str:
-    """The text of a file."""
-    try:
-        with path.open("rb") as file:
-            content = file.read(MAX_BYTES + 1)
-        if len(content) > MAX_BYTES:
-            raise InputError("the file is larger than the limit of 1 GiB")
-        return content.decode("utf-8-sig")
-    except OSError as error:
-        raise InputError(f"cannot be read: {error.strerror}") from None
-    except UnicodeDecodeError as error:
-        raise InputError(f"is not UTF-8 text, at byte {error.start}") from None
+# Strings and comments, to be kept; then what a word processor makes of quotes, spaces and signs.
+_TYPOGRAPHY = re.compile(
+    rf""""(?:\\.|[^"\\\n])*"|'[^'\n]*'|#.*|[“”„]([^“”"\n]*)[“”]|([{SPACES}{INVISIBLE}{DASHES}])"""
+)
 
 
 def read_document(path: Path) -> dict[str, Any]:
     """The top-level table of a TOML or JSON file."""
-    text = read_text(path)
-    is_json = path.suffix.lower() == ".json" or text.lstrip().startswith("{")
+    return parse_document(decode(read_bytes(path), []), path.suffix.lower())
+
+
+def parse_document(text: str, suffix: str) -> dict[str, Any]:
+    """The top-level table of TOML or JSON text."""
+    is_json = suffix == ".json" or text.lstrip().startswith("{")
+    load = _json if is_json else _toml
     try:
-        if is_json:
-            numbers = dict.fromkeys(["parse_float", "parse_int", "parse_constant"], str)
-            document = json.loads(text, object_pairs_hook=without_repeats, **numbers)  # type: ignore[arg-type]
-        else:
-            document = tomllib.loads(text, parse_float=lambda number: number.replace("_", ""))
+        try:
+            document = load(text)
+        except ValueError:
+            document = load(text := _TYPOGRAPHY.sub(_typed, text))
     except RecursionError:
         raise InputError("has lists or tables that are nested too deeply") from None
     except ValueError as error:
-        cause = "put so long a number in quotes" if "digits" in str(error) else error
+        cause = _cause(str(error), text) if text.strip() else "it is empty"
         raise InputError(f"is not valid {'JSON' if is_json else 'TOML'}: {cause}") from None
-    if not isinstance(document, dict):
-        raise InputError("must hold a table of keys and values")
+    return dict(table(document, "the file"))
+
+
+def _json(text: str) -> Any:
+    return json.loads(
+        text,
+        object_pairs_hook=without_repeats,
+        parse_float=str,
+        parse_constant=str,
+        parse_int=lambda digits: int(digits) if len(digits) < 100 else digits,
+    )
+
+
+def _toml(text: str) -> Any:
+    return tomllib.loads(text, parse_float=lambda number: number.replace("_", ""))
+
+
+def _typed(match: re.Match[str]) -> str:
+    if match[1] is not None:
+        return f'"{match[1]}"'
+    return plain_characters(match[0]) if match[2] else match[0]
+
+
+def _cause(error: str, text: str) -> str:
+    """The parser's complaint, with the line that it is about and the likely cure."""
+    if "digits" in error:
+        return "put so long a number in quotes"
+    if not (place := re.search(r"line (\d+)", error)):
+        return error
+    line = "".join(text.split("\n")[int(place[1]) - 1 :][:1]).strip()
+    advice = ""
+    if re.search(r"=\s*-?\d+,\d+$", line):
+        advice = "; write a decimal point, and no thousands separator"
+    elif re.search(r"""=\s*[^\s"'\[{][^"']*$""", line):
+        advice = "; put a formula, a fraction or a name in quotes"
+    elif re.match(r"""[^"'=]*[^\x00-\x7f][^"'=]*=|\w+ \w[\w ]*=""", line):
+        advice = "; put a key with accents or spaces in quotes"
+    return f"{error}: {quoted(line)}{advice}"
+
+
+def table(value: Any, place: str) -> Mapping[str, Any]:
+    """`value`, if it is a table."""
+    if not isinstance(value, Mapping):
+        raise InputError(f"{place} must be a table of keys and values")
+    return value
+
+
+def known_keys(given: Mapping[str, Any], keys: Collection[str], notes: Notes) -> dict[str, Any]:
+    """The top-level values under `keys`, in any letter case. JSON's null is no value."""
+    document: dict[str, Any] = {}
+    for key, value in given.items():
+        name = fold(key)
+        name = {"edges": "edge"}.get(name, name)
+        if name not in keys and name != "version":
+            notes.append(f"the key {quoted(key)} is not used{suggestion(name, keys)}")
+        elif name in document:
+            raise InputError(f"has the key {name} twice, in different spellings")
+        elif value is not None:
+            document[name] = value
+    if str(version := document.pop("version", VERSION)) not in (f"{VERSION}", f"{VERSION}.0"):
+        raise InputError(f"has format version {quoted(version)}; this release reads {VERSION}")
     return document
 
 
-def read_columns(path: Path) -> dict[str, list[str]]:
-    """The columns of a CSV file with a header."""
-    header, *rows = [row for row in csv.reader(io.StringIO(read_text(path))) if row] or [[]]
-    for number, row in enumerate(rows, 2):
-        if len(row) != len(header):
-            raise InputError(f"row {number} has {len(row)} cells, and the header {len(header)}")
-    if len(set(header)) < len(header):
-        raise InputError("two columns have the same name")
-    return {name.strip(): [row[k].strip() for row in rows] for k, name in enumerate(header)}
+def node_name(value: Any, place: str) -> str:
+    """`value`, if it can name a node."""
+    if isinstance(value, bool) or not isinstance(value, str | int):
+        raise InputError(f"{place} must be the name of a node, not {quoted(value)}")
+    return str(value)

@@ -1,223 +1,170 @@
-"""Market files: edges, matrices and node tables."""
+"""Market files. Each form becomes a `Draft`, which `assembly` lays out edge by edge."""
 
-import warnings
-from collections.abc import Iterator, Mapping
+import os
+from collections.abc import Callable, Mapping
+from contextlib import suppress
 from os import PathLike
 from pathlib import Path
-from typing import Any
+from typing import Any, TypeVar
 
 from proofs_checks._market import SIDES
 
-from .._errors import InputError, InputWarning, quoted
-from .._frozen import FrozenDict
-from .._market import MAX_EDGES, Edge, Market
-from .._payoffs.text import names_used
-from .documents import read_columns, read_document
+from .._errors import InputError, quoted
+from .._market import Market
+from .assembly import assemble
+from .documents import known_keys, node_name, table
+from .draft import FORMULAS, SETTINGS, Columns, Draft, EdgeTable, Matrix, columns_of
+from .grids import Grid
+from .layouts import draft_of, edge_table, node_table
+from .matrices import read_matrix
+from .notes import Notes, fold, warning, within
+from .sources import EXAMPLES, load, locate, names_table, split_sheet
 
-EXAMPLES = Path(__file__).parent.parent / "examples"
-VERSION = 1
+__all__ = ["EXAMPLES", "files_read", "locate", "read_market"]
 
-_FORMULAS = ("weight", "payoff_a", "payoff_b")
-_KEYS = {"version", "title", "source", "splits", "parameters", "edge", *SIDES, *_FORMULAS}
+T = TypeVar("T")
 
-
-def locate(source: str | PathLike[str]) -> Path:
-    """The file at `source`, or else the bundled example of that name."""
-    path, bundled = Path(source), EXAMPLES / f"{source}.toml"
-    if path.is_file() or bundled.parent != EXAMPLES or not bundled.is_file():
-        return path
-    return bundled
+_KEYS = {*SETTINGS, *FORMULAS, *SIDES, "parameters", "edge"}
+_EDGE_KEYS = {*SIDES, *FORMULAS, "parameters"}
 
 
 def read_market(source: str | PathLike[str]) -> Market:
-    """The market in a TOML or JSON file, or the bundled example of that name.
+    """The market in a TOML, JSON, CSV or xlsx file, or the bundled example of that name.
 
-    Raises `InputError`. A key or column that nothing uses draws an `InputWarning`.
+    A table alone lists edges under the header `a,b,weight`, or is a matrix of weights.
+    `book.xlsx#Sheet` chooses a sheet. Raises `InputError`. A key or column that nothing uses draws
+    an `InputWarning`, and so does anything that had to be assumed.
+
+    >>> read_market("three-houses")
+    <Market 'Three buyers, three houses': 3 × 3 nodes, 9 edges, nonnegative splits>
     """
-    path = locate(source)
-    try:
-        reader = _Reader(read_document(path), path.parent)
-        try:
-            return reader.market()
-        finally:  # a misspelt key is often the cause of an error
-            for note in reader.unused:
-                warnings.warn(f"{source}: {note} is not used", InputWarning, stacklevel=2)
-    except InputError as error:
-        raise InputError(f"{source}: {error}") from None
+    with warning() as notes, within(source, notes):
+        content = load(path := locate(source), notes)
+        if isinstance(content, Grid):
+            return assemble(draft_of(content, notes), notes)
+        return assemble(_Reader(content, path.parent, notes).draft(), notes)
+
+
+def files_read(source: str | PathLike[str]) -> list[Path]:
+    """The market's file, and then the tables that it names. Faults are left for `read_market`."""
+    path = split_sheet(locate(source))[0]
+    tables: list[Path] = []
+    if os.path.isfile(path) and path.suffix.lower() not in (".csv", ".tsv", ".xlsx"):
+        with suppress(InputError):  # a pipe is not opened, as it can be read only once
+            if isinstance(content := load(path, []), dict):
+                tables = _Reader(content, path.parent, []).tables()
+    return [path, *tables]
 
 
 class _Reader:
-    """Turns a document into edges, each with just the parameters that it uses."""
+    """Reads a TOML or JSON document, and the tables that it names."""
 
-    def __init__(self, document: Mapping[str, Any], folder: Path) -> None:
-        self.document = document
-        self.unused = [f"the key {quoted(key)}" for key in document if key not in _KEYS]
-        if str(document.get("version", VERSION)) != str(VERSION):
-            raise InputError(
-                f"has format version {document['version']}; this release reads {VERSION}"
-            )
-        self.parameters = _table(document.get("parameters", {}), "parameters")
-        self.values = {key: document[key] for key in _FORMULAS if key in document}
-        self.matrices = {
-            key: value
-            for key, value in {**self.parameters, **self.values}.items()
-            if isinstance(value, list)
-        }
-        for key in _FORMULAS:
-            if key in self.parameters:
-                raise InputError(f"{key} is under [parameters]; move it above the first [table]")
-        self.tables = [_node_table(side, document.get(side), folder) for side in SIDES]
-        self.listed = document.get("edge")
-        if not isinstance(self.listed, list | None):
+    def __init__(self, document: Mapping[str, Any], folder: Path, notes: Notes) -> None:
+        self.document = known_keys(document, _KEYS, notes)
+        self.parameters = table(self.document.get("parameters", {}), "parameters")
+        self.folder, self.notes = folder, notes
+
+    def draft(self) -> Draft:
+        document = self.document
+        settings = {key: document[key] for key in SETTINGS if key in document}
+        if "splits" in settings:
+            settings["splits"] = fold(str(settings["splits"])).replace("non_", "non")
+        return Draft(
+            formulas={key: self._value(key, document[key]) for key in FORMULAS if key in document},
+            parameters={key: self._value(key, value) for key, value in self.parameters.items()},
+            nodes=(self._nodes("a"), self._nodes("b")),
+            edges=self._edges(),
+            settings=settings,
+        )
+
+    def tables(self) -> list[Path]:
+        values = [*map(self.document.get, FORMULAS), *self.parameters.values()]
+        names = [*map(self.document.get, (*SIDES, "edge")), *filter(self._is_file, values)]
+        return [split_sheet(self._path(name))[0] for name in names if isinstance(name, str)]
+
+    def _path(self, name: str) -> Path:
+        path = self.folder / name
+        return path if os.path.exists(path) else self.folder / name.replace("\\", "/")
+
+    def _is_file(self, value: Any) -> bool:
+        """`a.txt` may be a column of side A."""
+        if not names_table(value):
+            return False
+        return value[:-4] not in SIDES or os.path.exists(self._path(value))
+
+    def _from_file(self, name: str, read: Callable[[Grid, Notes], T]) -> T:
+        with within(name, self.notes):
+            if not isinstance(grid := load(self._path(name), self.notes), Grid):
+                raise InputError("must be a CSV or xlsx table")
+            return read(grid, self.notes)
+
+    def _value(self, key: str, value: Any) -> Any:
+        if self._is_file(value):
+            return self._from_file(value, read_matrix)
+        if not isinstance(value, list):
+            return value
+        if not all(isinstance(row, list) for row in value):
+            raise InputError(f"{key} must be one value or a matrix: a list of rows")
+        return Matrix(value)
+
+    def _nodes(self, side: str) -> Columns:
+        given = self.document.get(side, {})
+        if isinstance(given, str):
+            return self._from_file(given, node_table)
+        if isinstance(given, list):
+            records = given and all(isinstance(node, dict) for node in given)
+            given = columns_of(given) if records else {"name": given}
+        columns: Columns = {}
+        for key, values in table(given, side).items():
+            if fold(key) in (*SETTINGS, *FORMULAS) and not isinstance(values, list):
+                raise InputError(f"{key} is under [{side}]; move it above the first [table]")
+            if not isinstance(values, list):
+                raise InputError(f"{side}.{key} must be a list, with one entry for each node")
+            known = fold(key) in ("name", "reservation") and fold(key) not in given
+            columns[fold(key) if known else key] = values
+        if "name" in columns:
+            columns["name"] = [node_name(name, f"{side}.name") for name in columns["name"]]
+        return columns
+
+    def _edges(self) -> EdgeTable | None:
+        given = self.document.get("edge")
+        if given is None:
+            return None
+        if isinstance(given, str):
+            return self._from_file(given, edge_table)
+        if not isinstance(given, list):
             raise InputError("edge must be a list of tables; in TOML, write [[edge]]")
-        self.names = [self._names(side) for side in (0, 1)]
-        self.used: set[str] = set()
-        self._uses: dict[str, set[str]] = {}
-
-    def _names(self, side: int) -> list[str] | None:
-        """The nodes of a side, if its table or a matrix fixes them."""
-        table, key = self.tables[side], SIDES[side]
-        sizes = {f"{key}.{column}": len(values) for column, values in table.items()}
-        for name, matrix in self.matrices.items():
-            if not all(isinstance(row, list) for row in matrix):
-                raise InputError(f"{name} must be one value or a matrix: a list of rows")
-            if side == 0:
-                sizes[f"the matrix {name}"] = len(matrix)
-            else:
-                sizes |= {f"row {k} of {name}": len(row) for k, row in enumerate(matrix, 1)}
-        if not sizes:
-            return None
-        (first, size), *others = sizes.items()
-        for place, other in others:
-            if other != size:
-                raise InputError(
-                    f"{place} has {other} entries for side {key}, but {first} has {size}"
-                )
-        if "name" not in table:
-            return [f"{key}{k}" for k in range(1, size + 1)]
-        return [_name(name, f"{key}.name") for name in table["name"]]
-
-    def market(self) -> Market:
-        edges = [edge for row in self._rows() if (edge := self._edge(*row))]
-        sides = {}
-        for key, names, table in zip(SIDES, self.names, self.tables, strict=True):
-            reservations = table.get("reservation", [0] * len(names or ()))
-            sides[key] = dict(zip(names or (), reservations, strict=True))
-            if len(sides[key]) < len(reservations):
-                twice = next(
-                    name for k, name in enumerate(names or ()) if name in (names or [])[:k]
-                )
-                raise InputError(f"side {key} lists the node {quoted(twice)} twice")
-            self._needs(reservations, self.parameters)
-        self.unused += [
-            f"the parameter {quoted(key)}" for key in self.parameters if key not in self.used
-        ]
-        self.unused += [
-            f"the column {quoted(column)} of side {key}"
-            for key, table in zip(SIDES, self.tables, strict=True)
-            for column in table
-            if column not in ("name", "reservation") and f"{key}.{column}" not in self.used
-        ]
-        shared = {
-            k: v for k, v in self.parameters.items() if k in self.used and k not in self.matrices
-        }
-        return Market(
-            edges,
-            a=sides["a"],
-            b=sides["b"],
-            splits=self.document.get("splits", "nonnegative"),
-            parameters=shared,
-            title=self.document.get("title", ""),
-            source=self.document.get("source", ""),
+        records = [_spelled(edge, number) for number, edge in enumerate(given, 1)]
+        columns = columns_of(records)
+        a, b = (_ends(columns.pop(side, [None] * len(records)), side) for side in SIDES)
+        formulas = {key: columns.pop(key) for key in FORMULAS if key in columns}
+        nested = columns_of(
+            table({} if each is None else each, f"parameters of edge {number}")
+            for number, each in enumerate(columns.pop("parameters", []), 1)
         )
-
-    def _rows(self) -> Iterator[tuple[list[str], list[int], dict[str, Any]]]:
-        """For each edge: the names of its ends, their rows in the tables, and its own keys."""
-        if self.listed is None:
-            first, second = self.names
-            if first is None and second is None:
-                raise InputError("has no edges, no matrix and no node tables")
-            if len(first or ()) * len(second or ()) > MAX_EDGES:
-                raise InputError(f"the market has more than the limit of {MAX_EDGES:,} edges")
-            for i, a in enumerate(first or ()):
-                for j, b in enumerate(second or ()):
-                    yield [a, b], [i, j], {}
-            return
-        rows = [{name: k for k, name in enumerate(names or ())} for names in self.names]
-        for number, listed in enumerate(self.listed, 1):
-            own = dict(_table(listed, f"edge {number}"))
-            own |= _table(own.pop("parameters", {}), f"parameters of edge {number}")
-            for key in SIDES:
-                if key not in own:
-                    raise InputError(f"edge {number} has no key {key}")
-            ends = [_name(own.pop(key), f"edge {number}: {key}") for key in SIDES]
-            for key, names, known, name in zip(SIDES, self.names, rows, ends, strict=True):
-                if names is not None and name not in known:
-                    raise InputError(
-                        f"edge {ends[0]}–{ends[1]}: side {key} has no node {quoted(name)}"
-                    )
-            yield ends, [known.get(name, 0) for known, name in zip(rows, ends, strict=True)], own
-
-    def _edge(self, ends: list[str], rows: list[int], own: dict[str, Any]) -> Edge | None:
-        values = {key: matrix[rows[0]][rows[1]] for key, matrix in self.matrices.items()}
-        for key, table, row in zip(SIDES, self.tables, rows, strict=True):
-            for column, cells in table.items():
-                values[f"{key}.{column}"] = cells[row]
-        values |= own
-        weight, payoff_a, payoff_b = (
-            values.pop(key) if key in values else self.values.get(key, default)
-            for key, default in zip(_FORMULAS, (None, "s", "s"), strict=True)
-        )
-        if weight is None:
-            raise InputError(f"edge {ends[0]}–{ends[1]} has no weight")
-        if isinstance(weight, str) and weight.strip() == "-":
-            return None
-        needs = self._needs([weight, payoff_a, payoff_b], {**self.parameters, **values})
-        for name in own:
-            if name not in needs and name not in _FORMULAS:
-                self.unused.append(f"the key {quoted(name)} of edge {ends[0]}–{ends[1]}")
-        parameters = FrozenDict({key: value for key, value in values.items() if key in needs})
-        return Edge(ends[0], ends[1], weight, payoff_a, payoff_b, parameters)
-
-    def _needs(self, formulas: list[Any], values: Mapping[str, Any]) -> set[str]:
-        """The parameters that formulas use, directly or through others."""
-        needs: set[str] = set()
-        pending = list(formulas)
-        for formula in pending:
-            if isinstance(formula, str):
-                if formula not in self._uses:
-                    self._uses[formula] = names_used(formula)
-                for name in self._uses[formula]:
-                    if name in values and name not in needs:
-                        needs.add(name)
-                        pending.append(values[name])
-        self.used |= needs
-        return needs
+        for name, cells in nested.items():
+            pairs = list(zip(cells, columns.get(name, [None] * len(cells)), strict=True))
+            for number, pair in enumerate(pairs, 1):
+                if None not in pair:
+                    raise InputError(f"edge {number} gives {quoted(name)} twice")
+            columns[name] = [second if first is None else first for first, second in pairs]
+        return EdgeTable(a, b, formulas, columns, noun="key")
 
 
-def _table(value: Any, place: str) -> Mapping[str, Any]:
-    if not isinstance(value, Mapping):
-        raise InputError(f"{place} must be a table of keys and values")
-    return value
+def _spelled(edge: Any, number: int) -> Mapping[str, Any]:
+    """An edge with its own keys in lower case. Beside `a`, a key `A` is a parameter."""
+    if type(edge) is dict and edge.keys() <= _EDGE_KEYS:
+        return edge
+    return {
+        fold(key) if fold(key) in _EDGE_KEYS and fold(key) not in edge else key: value
+        for key, value in table(edge, f"edge {number}").items()
+    }
 
 
-def _name(value: Any, place: str) -> str:
-    if isinstance(value, bool) or not isinstance(value, str | int) or value == "":
-        raise InputError(f"{place} must be the name of a node, not {quoted(value)}")
-    return str(value)
-
-
-def _node_table(side: str, given: Any, folder: Path) -> Mapping[str, list[Any]]:
-    """The columns of a side. A plain list is its names."""
-    if isinstance(given, str):
-        try:
-            return read_columns(folder / given)
-        except InputError as error:
-            raise InputError(f"side {side}: {given}: {error}") from None
-    if isinstance(given, list):
-        return {"name": given}
-    table = _table({} if given is None else given, side)
-    for column, values in table.items():
-        if not isinstance(values, list):
-            raise InputError(f"{side}.{column} must be a list, with one entry for each node")
-    return table
+def _ends(cells: list[Any], side: str) -> list[str]:
+    if None in cells:
+        raise InputError(f"edge {cells.index(None) + 1} has no key {side}")
+    return [
+        cell if type(cell) is str else node_name(cell, f"edge {number}: {side}")
+        for number, cell in enumerate(cells, 1)
+    ]

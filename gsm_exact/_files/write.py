@@ -16,9 +16,8 @@ from .._errors import InputError
 from .._market import Edge, Market
 from .._payoffs.text import as_text
 from .atomic import write_text
-
-VERSION = 1
-FORMULAS = ("weight", "payoff_a", "payoff_b")
+from .documents import VERSION
+from .draft import FORMULAS
 
 _BARE_KEY = re.compile(r"[A-Za-z0-9_-]+")
 _DECIMAL = re.compile(r"-?(0|[1-9][0-9]*)\.[0-9]+")

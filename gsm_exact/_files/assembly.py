@@ -1,0 +1,251 @@
+"""From a draft to a market. It works on whole columns, as there may be millions of edges."""
+
+import re
+from collections import Counter
+from collections.abc import Iterator
+from itertools import repeat
+from typing import Any
+
+from proofs_checks._formula import CONSTANTS, NAME
+from proofs_checks._market import SIDES
+
+from .._errors import InputError, quoted
+from .._frozen import FrozenDict
+from .._market import MAX_EDGES, Edge, Market
+from .._payoffs.pasted import DASHES
+from .._payoffs.text import names_used
+from .draft import FORMULAS, Columns, Draft, EdgeTable, Matrix, checked
+from .grids import PADDING
+from .notes import Notes, fold, suggestion
+
+_NO_EDGE = {"-", *DASHES}
+_NODE_KEYS = ("name", "reservation")
+
+
+def assemble(draft: Draft, notes: Notes) -> Market:
+    """The market of a draft. What nothing uses is noted."""
+    return _Assembly(draft, notes).market()
+
+
+class _Assembly:
+    def __init__(self, draft: Draft, notes: Notes) -> None:
+        self.draft, self.notes = draft, notes
+        self.listed = draft.edges or EdgeTable([], [], {}, {})
+        given = (*draft.formulas.items(), *draft.parameters.items())
+        self.matrices = [(key, value) for key, value in given if isinstance(value, Matrix)]
+        names = [self._names(side) for side in (0, 1)]
+        self.names = [each or [] for each in names]
+        # For each side, each edge's node and that node's row in the tables.
+        self.ends, self.rows = self._listed(names) if draft.edges else self._all_pairs(names)
+        self.size = len(self.ends[0])
+
+    def market(self) -> Market:
+        draft, listed = self.draft, self.listed
+        formulas = {
+            key: self._column(
+                self._spread(draft.formulas.get(key, None if key == "weight" else "s")),
+                listed.formulas.get(key),
+            )
+            for key in FORMULAS
+        }
+        kept = [type(w) is not str or w.strip() not in _NO_EDGE for w in formulas["weight"]]
+
+        def present(column: list[Any]) -> list[Any]:
+            if not all(kept):
+                column = [cell for cell, keep in zip(column, kept, strict=True) if keep]
+            return checked(column)
+
+        columns = list(map(present, (*self.ends, *formulas.values())))
+        for key, column in zip(FORMULAS, columns[2:], strict=True):
+            if type(None) in set(map(type, column)):
+                k = next(k for k, cell in enumerate(column) if cell is None)
+                raise InputError(f"edge {columns[0][k]}–{columns[1][k]} has no {key}")
+        sides = [self._reservations(side) for side in (0, 1)]
+
+        used = _names_in([*columns[2:], *(list(side.values()) for side in sides)])
+        own: Columns = {}
+        pending = sorted(used)
+        for name in pending:  # a parameter may be a formula in others
+            self._adopt_column(name, used)
+            values = [[draft.parameters.get(name)]]
+            if (found := self._parameter(name)) is not None:
+                own[name] = present(found)
+                values.append(own[name])
+            pending += sorted(more := _names_in(values) - used)
+            used |= more
+        self._note_unused(used)
+
+        shared = {
+            name: value
+            for name, value in draft.parameters.items()
+            if not isinstance(value, Matrix) and (name in used or _may_be_parameter(name, value))
+        }
+        edges = map(Edge, *columns, _records(own))  # type: ignore[call-overload]
+        return Market(edges, a=sides[0], b=sides[1], parameters=shared, **draft.settings)
+
+    def _names(self, side: int) -> list[str] | None:
+        """The nodes of a side, if its table or a matrix fixes them."""
+        table, key = self.draft.nodes[side], SIDES[side]
+        sizes = {f"{key}.{column}": len(values) for column, values in table.items()}
+        names = table.get("name")
+        for name, matrix in self.matrices:
+            names = getattr(matrix, key) if names is None else names
+            if side == 0:
+                sizes[f"the matrix {name}"] = len(matrix.rows)
+            else:
+                sizes |= {f"row {k} of {name}": len(row) for k, row in enumerate(matrix.rows, 1)}
+        if not sizes:
+            return None
+        (first, size), *others = sizes.items()
+        for place, other in others:
+            if other != size:
+                raise InputError(
+                    f"{place} has {other} entries for side {key}, but {first} has {size}"
+                )
+        if names is None:
+            return [f"{key}{k}" for k in range(1, size + 1)]
+        for name, count in Counter(checked(names)).items():
+            if count > 1:
+                raise InputError(f"side {key} lists the node {quoted(name)} twice")
+        return list(map(str, names))
+
+    def _all_pairs(self, names: list[list[str] | None]) -> tuple[list[Any], list[Any]]:
+        if names == [None, None]:
+            raise InputError("has no edges, no matrix and no node tables")
+        first, second = map(len, self.names)
+        if None in names and first + second:
+            missing = SIDES[names.index(None)]
+            raise InputError(
+                f"has no nodes on side {missing}; if none are meant, write {missing} = []"
+            )
+        if first * second > MAX_EDGES:
+            raise InputError(f"the market has more than the limit of {MAX_EDGES:,} edges")
+        rows = [[i for i in range(first) for _ in range(second)], list(range(second)) * first]
+        return [[nodes[k] for k in ks] for nodes, ks in zip(self.names, rows, strict=True)], rows
+
+    def _listed(self, names: list[list[str] | None]) -> tuple[list[Any], list[Any]]:
+        ends, rows = [], []
+        for side, key in enumerate(SIDES):
+            known = {name: k for k, name in enumerate(self.names[side])}
+            cells = checked(getattr(self.listed, key))
+            # Only a node that is listed with spaces around its name has them.
+            column = [str(cell if cell in known else cell.strip(PADDING)) for cell in cells]
+            for name in (nodes := dict.fromkeys(column)):
+                if name not in known and (names[side] is not None or not name):
+                    k = column.index(name)
+                    raise InputError(
+                        f"edge {self.listed.a[k]}–{self.listed.b[k]}: side {key} has no node "
+                        f"{quoted(name)}{suggestion(name, known)}"
+                    )
+            if names[side] is None:
+                self._note_lookalikes(key, list(nodes))
+            ends.append(column)
+            rows.append(list(map(known.get, column)))
+        return ends, rows
+
+    def _note_lookalikes(self, side: str, names: list[str]) -> None:
+        seen: dict[str, str] = {}
+        for name in names:
+            if (other := seen.setdefault(fold(name).rstrip("."), name)) != name:
+                self.notes.append(
+                    f"{quoted(other)} and {quoted(name)} are read as two nodes of side {side}"
+                )
+
+    def _reservations(self, side: int) -> dict[str, Any]:
+        names = self.names[side]
+        values = checked(self.draft.nodes[side].get("reservation", [0] * len(names)))
+        return {name: 0 if x is None else x for name, x in zip(names, values, strict=True)}
+
+    def _spread(self, value: Any) -> list[Any]:
+        """One value or a matrix, edge by edge. A matrix with names may be in another order."""
+        if not isinstance(value, Matrix):
+            return [value] * self.size
+        places = list(self.rows)
+        for side, key in enumerate(SIDES):
+            if (labels := getattr(value, key)) not in (None, self.names[side]):
+                position = {label: k for k, label in enumerate(labels)}
+                for name in self.names[side]:
+                    if name not in position:
+                        title = next(title for title, each in self.matrices if each is value)
+                        raise InputError(f"the matrix {title} lacks {quoted(name)} of side {key}")
+                places[side] = [position[name] for name in self.ends[side]]
+        return [value.rows[i][j] for i, j in zip(*places, strict=True)]
+
+    @staticmethod
+    def _column(inherited: list[Any], own: list[Any] | None) -> list[Any]:
+        if own is None:
+            return inherited
+        return [old if new is None else new for old, new in zip(inherited, own, strict=True)]
+
+    def _parameter(self, name: str) -> list[Any] | None:
+        """A parameter edge by edge, unless it is the same throughout the market."""
+        own = self.listed.parameters.get(name)
+        side, _, column = name.partition(".")
+        if side in SIDES and column in (table := self.draft.nodes[SIDES.index(side)]):
+            cells = table[column]
+            return self._column([cells[k] for k in self.rows[SIDES.index(side)]], own)
+        if isinstance(matrix := self.draft.parameters.get(name), Matrix):
+            return self._column(self._spread(matrix), own)
+        return own
+
+    def _tables(self) -> Iterator[tuple[str, Columns]]:
+        """Each table of parameters, with the prefix that formulas put before its columns."""
+        yield "", self.listed.parameters
+        yield from zip(("a.", "b."), self.draft.nodes, strict=True)
+
+    def _adopt_column(self, name: str, used: set[str]) -> None:
+        """Let a column such as `Tax rate` stand for `tax_rate`, if none has that very name."""
+        for prefix, table in self._tables():
+            wanted = name.removeprefix(prefix)
+            if name.startswith(prefix) and wanted not in table and name not in {*"sw", *CONSTANTS}:
+                alike = [c for c in table if fold(c) == fold(wanted) and prefix + c not in used]
+                if len(alike) == 1 and alike[0] not in self.draft.parameters:
+                    table[wanted] = table.pop(alike[0])
+                    if name in self.draft.parameters:
+                        self.notes.append(f"{quoted(alike[0])} overrides the parameter {name}")
+
+    def _note_unused(self, used: set[str]) -> None:
+        def note(name: str, what: str) -> None:
+            if name in used:
+                return
+            if fold(name.rpartition(".")[2]) in ("splits", *FORMULAS) and not name[1:2] == ".":
+                raise InputError(f"{what} is out of place; move it above the first [table]")
+            known = {*FORMULAS, *used, *(name[:2] + key for key in _NODE_KEYS)}
+            self.notes.append(f"{what} is not used{suggestion(name, known)}")
+
+        for name in self.draft.parameters:
+            note(name, f"the parameter {quoted(name)}")
+        for name, cells in self.listed.parameters.items():
+            what = f"the {self.listed.noun} {quoted(name)}"
+            if self.listed.noun != "column":
+                k = next((k for k, cell in enumerate(cells) if cell is not None), 0)
+                what += f" of edge {self.listed.a[k]}–{self.listed.b[k]}"
+            note(name, what)
+        for side, table in zip(SIDES, self.draft.nodes, strict=True):
+            for column in table:
+                if column not in _NODE_KEYS:
+                    note(f"{side}.{column}", f"the column {quoted(column)} of side {side}")
+
+
+def _names_in(columns: list[list[Any]]) -> set[str]:
+    """Edges mostly share their values, and an object is cheaper to tell by its identity."""
+    return names_used(
+        value
+        for cells in columns
+        for value in dict(zip(map(id, cells), cells, strict=True)).values()
+    )
+
+
+def _records(columns: Columns) -> Iterator[FrozenDict[str, Any]]:
+    """Each edge's own parameters."""
+    if not columns:
+        return repeat(FrozenDict())
+    rows = map(zip, repeat(list(columns)), zip(*columns.values(), strict=True))
+    if any(type(None) in set(map(type, cells)) for cells in columns.values()):
+        return (FrozenDict(item for item in row if item[1] is not None) for row in rows)
+    return map(FrozenDict, rows)
+
+
+def _may_be_parameter(name: str, value: Any) -> bool:
+    """Whether a market can keep an unused value, which a statement about it may yet use."""
+    return name not in ("s", "w") and bool(re.fullmatch(NAME, name)) and value.__hash__ is not None

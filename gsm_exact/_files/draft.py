@@ -1,0 +1,58 @@
+"""A market as files and frames give it, before it is laid out edge by edge."""
+
+from collections.abc import Iterable, Mapping
+from dataclasses import dataclass, field
+from typing import Any
+
+from .._errors import InputError
+from .grids import Unreadable
+
+FORMULAS = ("weight", "payoff_a", "payoff_b")
+SETTINGS = ("splits", "title", "source")
+
+Columns = dict[str, list[Any]]
+
+
+@dataclass
+class Matrix:
+    """A value for each pair: rows A by columns B."""
+
+    rows: list[list[Any]]
+    a: list[str] | None = None
+    b: list[str] | None = None
+
+
+@dataclass
+class EdgeTable:
+    """Listed edges, as columns. Where a column has `None`, the edge inherits the market's value."""
+
+    a: list[str]
+    b: list[str]
+    formulas: Columns
+    parameters: Columns
+    noun: str = "column"  # what the user calls one
+
+
+@dataclass
+class Draft:
+    """Each formula and parameter is one value or a `Matrix`. Without `edges`, every pair is one."""
+
+    formulas: dict[str, Any] = field(default_factory=dict)
+    parameters: dict[str, Any] = field(default_factory=dict)
+    nodes: tuple[Columns, Columns] = field(default_factory=lambda: ({}, {}))
+    edges: EdgeTable | None = None
+    settings: dict[str, Any] = field(default_factory=dict)
+
+
+def checked(cells: list[Any]) -> list[Any]:
+    """Cells that are about to be used."""
+    if Unreadable in set(map(type, cells)):
+        raise InputError(next(cell.cause for cell in cells if type(cell) is Unreadable))
+    return cells
+
+
+def columns_of(records: Iterable[Mapping[str, Any]]) -> Columns:
+    """Records as columns, with `None` where one lacks a key."""
+    rows = list(records)
+    keys = dict.fromkeys(key for row in rows for key in row)
+    return {key: [row.get(key) for row in rows] for key in keys}

@@ -1,0 +1,147 @@
+"""Numbers as spreadsheets print them: `1,234.5`, `1.234,5`, `1 234,5`, `$5` and `25%`.
+
+`1,000` has two readings. The table's other numbers settle which, or else it is refused.
+"""
+
+import re
+from collections.abc import Callable, Iterable, Sequence
+from contextlib import suppress
+from functools import cached_property
+
+from proofs_checks import Malformed
+from proofs_checks._formula import CONSTANTS, names_in
+
+from .._errors import quoted
+from .._payoffs.pasted import TAKES_COMMAS, plain_characters, tidy
+from .grids import Stored, Unreadable
+from .notes import Notes
+
+_CURRENCY = "[$€£¥₹]"
+_NUMERAL = re.compile(
+    rf"(?P<sign>[-+]?) *(?:(?P<before>{_CURRENCY}) *(?P<inner>-?))?"
+    r"(?P<digits>[.,]?[0-9](?:[0-9.,'’ ]*[0-9])?\.?)(?P<exponent>[eE][-+]?[0-9]+)?"
+    rf" *(?:(?P<percent>%)|(?P<after>{_CURRENCY}))?"
+)
+# By decimal mark: the whole part, its separator of thousands, and the fraction.
+_STYLES = {
+    mark: re.compile(
+        rf"([0-9]*|[1-9][0-9]{{0,2}}([{other}'’ ])[0-9]{{3}}(?:\2[0-9]{{3}})*)(?:[{mark}]([0-9]*))?"
+    )
+    for mark, other in (".,", ",.")
+}
+_IN_FORMULA = re.compile(r"(?<![\w.])[0-9]+(?:[.,][0-9]+)+")
+# Numbers that mean the same everywhere, and formulas with no comma.
+_is_clear = re.compile(
+    r"-?(?:[0-9]+(?:\.(?:[0-9]{1,2}|[0-9]{4,}))?|0\.[0-9]+)|(?=[^,]*\Z).*[*^].*"
+).fullmatch
+_MISSING = re.compile(r"[-+]?(nan|inf|infinity|∞)|#.*|n/?a|n\.a\.|null|none|\.|\?", re.IGNORECASE)
+_DATE = re.compile(r"[0-9]{1,4}([-/])[0-9]{1,2}\1[0-9]{1,4}|[0-9]+-[0-9]+")
+_BRACKETED = re.compile(r"\( *[0-9][0-9.,]* *\)")
+
+
+def is_number(cell: str) -> bool:
+    """Whether a cell stands where a number belongs, even if it is a bad one."""
+    cell = plain_characters(cell)
+    if type(cell) is Unreadable or cell == "-" or _NUMERAL.fullmatch(cell):
+        return True
+    if _MISSING.fullmatch(cell) and (cell[0] != "#" or cell[-1] in "!?A"):
+        return True
+    with suppress(Malformed):
+        return bool(re.search("[0-9¼-¾]", cell)) and CONSTANTS.issuperset(names_in(tidy(cell)))
+    return False
+
+
+def _readings(digits: str) -> dict[str, str]:
+    """The plain number that `digits` is under each decimal mark that it allows."""
+    return {
+        mark: (re.sub("[^0-9]", "", match[1]) or "0") + (f".{match[3]}" if match[3] else "")
+        for mark, style in _STYLES.items()
+        if (match := style.fullmatch(digits))
+    }
+
+
+class Numerals:
+    """Reads the cells of one table, all of whose values are in `columns`."""
+
+    def __init__(self, columns: Sequence[list[str]], delimiter: str | None, notes: Notes) -> None:
+        self._columns, self._delimiter, self._notes = columns, delimiter, notes
+        self._currency: str | None = None
+        self._noted = False
+
+    def read(self, cells: Iterable[str], place: Callable[[int], str]) -> list[str]:
+        """The cells as plain numbers and formulas. Blank cells stay blank."""
+        return [
+            cell if type(cell) is str and _is_clear(cell) else self._cell(cell, k, place)
+            for k, cell in enumerate(cells)
+        ]
+
+    def _cell(self, cell: str, index: int, place: Callable[[int], str]) -> str:
+        if type(cell) is not str or not cell:
+            return str(cell) if type(cell) is Stored else cell
+        try:
+            return self._value(cell)
+        except Malformed as error:
+            return Unreadable.because(cell, f"{place(index)}: {quoted(cell)} {error}")
+
+    def _value(self, cell: str) -> str:
+        text = plain_characters(cell)
+        if numeral := _NUMERAL.fullmatch(text):
+            currency = numeral["before"] or numeral["after"]
+            self._currency = self._currency or currency
+            if currency and currency != self._currency:
+                raise Malformed(f"is not in {self._currency}, as other numbers are")
+            sign = numeral["sign"].strip("+") + (numeral["inner"] or "")
+            number = sign + self._number(numeral["digits"]) + (numeral["exponent"] or "")
+            return f"{number}/100" if numeral["percent"] else number
+        if _MISSING.fullmatch(text):
+            raise Malformed("is not a finite number")
+        if _DATE.fullmatch(text):
+            raise Malformed("looks like a date or a range; for arithmetic, put spaces in it")
+        if _BRACKETED.fullmatch(text):
+            raise Malformed("is ambiguous: write a minus sign, or leave the brackets out")
+        if not re.search("[0-9],[0-9]", text):
+            return cell
+        if not TAKES_COMMAS.search(text):
+            return _IN_FORMULA.sub(lambda number: self._number(number[0]), text)
+        if self._delimiter == ";" or "," in self._evidence[0]:
+            raise Malformed(
+                "is ambiguous: write decimal points here, and a space after each other comma"
+            )
+        return cell
+
+    def _number(self, digits: str) -> str:
+        readings = _readings(digits)
+        if not readings:
+            raise Malformed("is not a number: its separators are misplaced")
+        if len(set(readings.values())) == 1:
+            return readings.popitem()[1]
+        marks, grouped = self._evidence
+        if len(marks) == 1:
+            (mark,) = marks
+            doubtful = mark not in digits and not grouped
+        elif "." in digits and not marks:
+            mark, doubtful = ".", self._delimiter == ";"
+        else:
+            low, high = sorted(readings.values(), key=float)
+            raise Malformed(f"is ambiguous: write {high} or {low}{'0' * ('.' in digits)}")
+        if doubtful and not self._noted:
+            self._noted = True
+            style = "point" if mark == "." else "comma"
+            self._notes.append(f"{digits} is read as {readings[mark]}, with a decimal {style}")
+        return readings[mark]
+
+    @cached_property
+    def _evidence(self) -> tuple[set[str], bool]:
+        """The decimal marks that cells prove, and whether any surely separates thousands."""
+        marks: set[str] = set()
+        grouped = False
+        for cell in {cell for column in self._columns for cell in column if type(cell) is str}:
+            if not (numeral := _NUMERAL.fullmatch(plain_characters(cell))):
+                continue
+            digits = numeral["digits"]
+            if len(readings := _readings(digits)) == 1:
+                marks.update(readings)
+                grouped |= digits.count(".") + digits.count(",") > 1
+            elif numeral["exponent"]:
+                marks.update(set(digits) & {".", ","})
+        return marks, grouped

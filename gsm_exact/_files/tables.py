@@ -1,0 +1,177 @@
+"""Tables with a header, found among titles, totals and footnotes."""
+
+import math
+from collections.abc import Callable, Collection, Sequence
+from dataclasses import dataclass
+
+from .._errors import InputError, quoted
+from .grids import Grid, Row, Unreadable
+from .notes import Notes, fold
+from .numerals import Numerals, is_number
+
+MAX_PREAMBLE = 100  # rows that are searched for a header
+
+_TOTALS = {"total", "totals", "sum", "grand_total"}
+
+
+def filled(row: Row) -> int:
+    """The number of cells that are not blank."""
+    return len(row.cells) - row.cells.count("")
+
+
+def extent(cells: list[str]) -> int:
+    """The number of cells up to the last that is not blank."""
+    size = len(cells)
+    while size and not cells[size - 1]:
+        size -= 1
+    return size
+
+
+def find_header(grid: Grid, accept: Callable[[list[str]], bool]) -> int | None:
+    """The first row whose folded cells are accepted."""
+    for index, row in enumerate(grid.rows[:MAX_PREAMBLE]):
+        if not all(cell.isdigit() for cell in row.cells) and accept(list(map(fold, row.cells))):
+            return index
+    return None
+
+
+def without_title(rows: list[Row], notes: Notes) -> list[Row]:
+    """Drop the lines of text above a table, and a block of details that a blank row sets apart."""
+    width = max(map(filled, rows), default=0)
+    start = 0
+    for index, row in enumerate(rows[: min(MAX_PREAMBLE, len(rows) - 1)]):
+        first = next(cell for cell in row.cells if cell)
+        if first.startswith("# "):
+            start = index + 1
+        elif filled(row) == width or is_number(first) or _has_corner(row, rows[index + 1]):
+            break
+        elif (filled(row) == 1 and start == index) or rows[index + 1].number > row.number + 1:
+            start = index + 1
+    note_skipped(rows[:start], notes)
+    return rows[start:]
+
+
+def _has_corner(row: Row, below: Row) -> bool:
+    """Whether `row` is a header that leaves its first cell blank."""
+    return extent(row.cells) == extent(below.cells) and filled(row) == filled(below) - 1 > 0
+
+
+def note_skipped(rows: list[Row], notes: Notes) -> None:
+    """Text above a table is a title, but numbers there may be data."""
+    for row in rows:
+        if filled(row) > 1 and any(cell and is_number(cell) for cell in row.cells):
+            notes.append(f"row {row.number} is above the table, and is not used")
+
+
+def without_footnotes(rows: list[Row], notes: Notes) -> list[Row]:
+    """Drop the lines of text that end a table, if a blank row or their first word marks them."""
+    start = len(rows)
+    while start > 1 and filled(rows[start - 1]) == 1:
+        start -= 1
+    if start == len(rows) or filled(rows[start - 1]) == 1:
+        return rows
+    text = "".join(rows[start].cells)
+    if not text.lower().startswith(("source:", "note:", "notes:", "# ")) and (
+        rows[start].number == rows[start - 1].number + 1 or is_number(text)
+    ):
+        return rows
+    notes.append(f"row {rows[start].number}, {quoted(text)}, ends the table and is not used")
+    return rows[:start]
+
+
+def is_total(label: str, lines: Sequence[list[str]], what: str, notes: Notes) -> bool:
+    """Whether the last entries of `lines` are sums. The label is no proof: Total is a firm."""
+    if fold(label).rstrip(":") not in _TOTALS or not lines or len(lines[0]) < 2:
+        return False
+    found = any(map(_adds_up, lines))
+    verdict = "holds totals, and is not used" if found else "is read as a node, not as totals"
+    notes.append(f"the {what} {quoted(label)} {verdict}")
+    return found
+
+
+def _adds_up(cells: list[str]) -> bool:
+    try:
+        *terms, total = (0.0 if cell in ("", "-") else float(cell) for cell in cells)
+    except ValueError:
+        return False
+    return total != 0 and math.isclose(sum(terms), total, rel_tol=1e-4)
+
+
+@dataclass
+class Table:
+    """Columns by their headers. Those in `keys` are under their folded names."""
+
+    columns: dict[str, list[str]]
+    numbers: list[int]  # of the rows
+
+    @classmethod
+    def read(
+        cls, grid: Grid, header: int, keys: Collection[str], texts: Collection[str], notes: Notes
+    ) -> "Table":
+        """The table under a row of `grid`. The columns that are not `texts` hold values."""
+        note_skipped(grid.rows[:header], notes)
+        (_, titles), *rows = without_footnotes(grid.rows[header:], notes)
+        rows = [row for row in rows if row.cells != titles]  # files joined end to end
+        if not rows:
+            raise InputError("has a header, but no rows below it")
+        width = max(len(row.cells) for row in rows)
+        cells = [_fitted(row, extent(titles), width, grid.delimiter) for row in rows]
+        table = cls({}, [row.number for row in rows])
+        for index, column in enumerate(map(list, zip(*cells, strict=True))):
+            title = titles[index] if index < len(titles) else ""
+            # Beside `a`, a column `A` is a parameter.
+            name = fold(title) if fold(title) in keys and fold(title) not in titles else title
+            if not title and index == 0 and "name" in keys and "name" not in map(fold, titles):
+                name = "name" if any(c and not c.isdigit() for c in column) else ""
+            if name in table.columns:
+                raise InputError(f"two columns are called {quoted(name)}")
+            if name:
+                table.columns[name] = column
+            elif any(column) and not (index == 0 and is_counter(column)):
+                notes.append(f"column {index + 1} has no header, and is not used")
+        values = {name: cells for name, cells in table.columns.items() if name not in texts}
+        numerals = Numerals(list(values.values()), grid.delimiter, notes)
+        for name, column in values.items():
+            table.columns[name] = numerals.read(column, table.place(name))
+        return table
+
+    def place(self, column: str) -> Callable[[int], str]:
+        """Where each cell of a column is."""
+        return lambda index: f"row {self.numbers[index]}, column {column}"
+
+    def drop_totals(self, labels: Sequence[str], notes: Notes) -> None:
+        """Drop a last row of sums, which has its label in one of the columns `labels`."""
+        words = [self.columns[name][-1] for name in labels if name in self.columns]
+        values = [cells for name, cells in self.columns.items() if name not in labels]
+        if len(label := [word for word in words if word]) == 1 and is_total(
+            label[0], values, "row", notes
+        ):
+            self.numbers.pop()
+            for column in self.columns.values():
+                column.pop()
+
+    def required(self, name: str) -> list[str]:
+        """A column, in which a blank cell is an error if something uses it."""
+        place = self.place(name)
+        return [
+            cell or Unreadable.because("", f"{place(k)} is empty")
+            for k, cell in enumerate(self.columns[name])
+        ]
+
+
+def is_counter(cells: list[str]) -> bool:
+    """Whether the cells count up from 0 or 1, as the row numbers that pandas and R add."""
+    start = int(cells[0] == "1")
+    return all(cell == str(k) for k, cell in enumerate(cells, start))
+
+
+def _fitted(row: Row, named: int, width: int, delimiter: str | None) -> list[str]:
+    """A short line may have been cut off, and a long one split at a comma inside a cell."""
+    cells = row.cells
+    if len(cells) == named == width:
+        return cells
+    too_long = delimiter == "," and extent(cells) > named
+    if too_long or (delimiter and len(cells) < named):
+        advice = "; put quotes around a number or a formula that has a comma" if too_long else ""
+        raise InputError(f"row {row.number} has {len(cells)} cells, and the header {named}{advice}")
+    return cells + [""] * (max(width, named) - len(cells))
