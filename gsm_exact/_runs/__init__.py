@@ -1,0 +1,1 @@
+"""Long jobs: one runner for batches, sweeps and searches."""
