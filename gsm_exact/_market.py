@@ -173,12 +173,12 @@ class Market:
         except (Malformed, stated.Rejected) as error:
             raise InputError(str(error)) from None
 
-    def _state(self) -> dict[str, Any]:
-        """The market as a certificate states it."""
+    def _state(self, variables: Mapping[str, str] = _NONE) -> dict[str, Any]:
+        """The market as a certificate states it, but for parameters renamed as `variables`."""
         _check_names({*self.parameters, *(name for edge in self.edges for name in edge.parameters)})
         document: dict[str, Any] = {"title": self.title, "source": self.source}
         document["splits"] = self.splits
-        shared = Scope(self.parameters)
+        shared = Scope(self.parameters, dict(variables))
         for key, nodes in zip(SIDES, (self.a, self.b), strict=True):
             document[key] = {
                 name: _write(shared, value, f"node {name}", "reservation")
@@ -186,7 +186,8 @@ class Market:
             }
         document["edges"] = rows = []
         for edge in self.edges:
-            scope = Scope({**self.parameters, **edge.parameters, "w": edge.weight})
+            kept = {name: text for name, text in variables.items() if name not in edge.parameters}
+            scope = Scope({**self.parameters, **edge.parameters, "w": edge.weight}, kept)
             place = f"edge {edge.a}–{edge.b}"
             weight = _write(scope, edge.weight, place, "weight")
             payoff_a = _write(scope, edge.payoff_a, place, "payoff_a")
@@ -199,7 +200,7 @@ class Market:
         try:
             market = stated.Market(document)
             vars(self).update(_stated=market, _poles=set(), _doubt=None)
-            vars(self).update(_poles=stated.Model(market, Field()).poles)
+            vars(self).update(_poles=stated.Model(market, Field()).admitted().poles)
         except Malformed as error:
             raise InputError(str(error)) from None
         except stated.Inadmissible as error:

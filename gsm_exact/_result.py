@@ -2,23 +2,19 @@
 
 from __future__ import annotations
 
-import copy
-import json
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass, field
-from os import PathLike
+from dataclasses import dataclass
 from typing import Any, Literal
 
 from proofs_checks import Verification
 from proofs_checks._market import SIDES
 
-from ._errors import InputError, UndecidedError
 from ._exact.outcome import Outcome
 from ._exact.value import Value
-from ._files.atomic import write_text
 from ._frozen import FrozenDict
-from ._market import Market, Side
+from ._market import Side
 from ._solver.forest import Step
+from ._verdict import Verdict
 
 
 @dataclass(frozen=True)
@@ -50,7 +46,7 @@ class Derivation:
 
 
 @dataclass(frozen=True, eq=False, repr=False)
-class Result:
+class Result(Verdict):
     """An outcome and the checker's verdict on it, which is its truth value.
 
     `matching` maps A nodes to their partners and leaves singles out. `a` and `b` hold every node's
@@ -59,9 +55,6 @@ class Result:
     unproved candidate or is empty, and asking for the truth value raises `UndecidedError`.
     """
 
-    market: Market
-    verdict: Literal["certified", "undecided"]
-    reason: str
     optimal_for: Side | None = None
     matching: Mapping[str, str] = FrozenDict()
     a: Mapping[str, Value] = FrozenDict()
@@ -69,21 +62,6 @@ class Result:
     splits: Mapping[tuple[str, str], tuple[Value, Value]] = FrozenDict()
     derivation: tuple[Derivation, ...] = ()
     edges_as_formulas: int = 0
-    _certificate: dict[str, Any] | None = field(default=None, kw_only=True)
-
-    @property
-    def certificate(self) -> dict[str, Any]:
-        """A copy of the certificate, for `proofs_checks.verify`."""
-        return copy.deepcopy(self._existing_certificate())
-
-    def save_certificate(self, path: str | PathLike[str]) -> None:
-        """Write the certificate as JSON."""
-        write_text(path, certificate_text(self._existing_certificate()))
-
-    def _existing_certificate(self) -> dict[str, Any]:
-        if self._certificate is None:
-            raise InputError(f"there is no certificate, as {self.reason}")
-        return self._certificate
 
     def to_json(self) -> dict[str, Any]:
         """The result as `solve --json` prints it."""
@@ -101,11 +79,6 @@ class Result:
             "b": {name: value.to_json() for name, value in self.b.items()},
         }
 
-    def __bool__(self) -> bool:
-        if self.verdict == "undecided":
-            raise UndecidedError(f"the result is undecided: {self.reason}")
-        return True
-
     def __repr__(self) -> str:
         return f"<Result {self.verdict}: {self.reason}; {len(self.matching)} pairs>"
 
@@ -118,12 +91,6 @@ class Result:
         from ._reports.html import result_html
 
         return result_html(self)
-
-
-def certificate_text(certificate: Mapping[str, Any]) -> str:
-    """JSON with one section to a line."""
-    lines = (f"{json.dumps(key)}: {json.dumps(value)}" for key, value in certificate.items())
-    return "{" + ",\n".join(lines) + "}\n"
 
 
 def result_of(

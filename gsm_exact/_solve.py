@@ -1,25 +1,23 @@
-"""Guess in rounded arithmetic, make the guess exact, and have it checked."""
+"""The main job: find the stable outcome that is best for one side, and have it checked."""
 
-from collections.abc import Iterator
 from typing import Literal
 
 from proofs_checks import Malformed, verify
-from proofs_checks._errors import Undecided, Undefined
+from proofs_checks._errors import Undecided
 from proofs_checks._formula import MAX_DIGITS
 
 from ._errors import InputError, quoted
-from ._exact.outcome import Outcome, WrongGuess
+from ._exact.guesses import guesses
+from ._exact.outcome import Outcome
 from ._exact.value import checked_digits
 from ._exact.witnesses import certificate
 from ._market import Market, Side, side_index
-from ._payoffs.numeric import FAILURES, FLOAT_BITS, arithmetic
+from ._payoffs.numeric import FLOAT_BITS
+from ._progress import report
+from ._recording import recorded
 from ._result import Result, result_of
 from ._solver import pivot
-from ._solver.forest import forest_of
-from ._solver.frontiers import Rounded, frontiers
-from ._solver.hungarian import Hungarian, Method, Watcher, root_order
-
-_MAX_BITS = 2**16
+from ._solver.hungarian import Method, Watcher
 
 
 def solve(
@@ -41,7 +39,7 @@ def solve(
     >>> result.verdict, result.matching, result.a["ann"].exact
     ('certified', {'ann': 'acme'}, sqrt(6))
     """
-    return watched_solve(market, optimal_for, digits, method, precision, None)
+    return recorded(watched_solve(market, optimal_for, digits, method, precision, None))
 
 
 def watched_solve(
@@ -55,8 +53,9 @@ def watched_solve(
     """`solve`, calling `watch` after each event. A new precision starts a new `Hungarian`."""
     side = side_index(optimal_for)
     checked_digits(digits)
-    if not isinstance(market, Market):
-        raise InputError(f"{quoted(market)} is not a Market; read_market reads one from a file")
+    checked_market(market)
+    if precision is not None and (type(precision) is not int or not 1 <= precision <= MAX_DIGITS):
+        raise InputError(f"precision must be from 1 to {MAX_DIGITS:,} digits, not {precision!r}")
     lower: Method = pivot.lower
     if method == "paper":
         from ._solver import recursion
@@ -67,37 +66,20 @@ def watched_solve(
         raise InputError(f'method must be "pivot" or "paper", not {quoted(method)}')
     if market._doubt:
         return Result(market, "undecided", market._doubt)
-    reason = ""
-    for bits in _precisions(precision):
-        rounded = Rounded(market, arithmetic(bits))
-        try:
-            run = Hungarian(rounded, side, frontiers(rounded, side, range(len(market.edges))))
-            run.run(lower, root_order(run), watch)
-            forest = forest_of(run)
-        except FAILURES:
-            reason = "the search stalled"
-            continue
-        try:
-            outcome = Outcome.derive(market, forest)
-            finer = Rounded(market, arithmetic(max(bits, 192)))
-            proof = certificate(outcome, [rounded, finer], side)
-            if (checked := verify(proof)).verdict == "rejected":  # rounding chose a bad separator
-                checked = verify(proof := certificate(outcome, [], side))
-        except (WrongGuess, Undefined):
-            reason = "its best guess is not stable"
-            continue
-        except (Undecided, Malformed) as error:
-            return Result(market, "undecided", f"its exact values are out of reach: {error}")
-        if checked.verdict != "rejected":
-            return result_of(outcome, proof, checked, digits, forest.steps)
-        reason = f"the checker rejects its best guess: {checked.reason}"
-    return Result(market, "undecided", f"at {bits * 3 // 10:,} digits of precision {reason}")
+    bits = FLOAT_BITS if precision is None else max(64, precision * 10 // 3)
+    candidates = guesses(Outcome(market), side, bits, lower, watch)
+    try:
+        while True:
+            outcome, steps, stated = next(candidates)
+            report("checking")
+            proof = certificate(outcome, outcome=stated)
+            if (checked := verify(proof)).verdict != "rejected":
+                return result_of(outcome, proof, checked, digits, steps)
+    except (Undecided, Malformed) as error:
+        return Result(market, "undecided", str(error))
 
 
-def _precisions(digits: int | None) -> Iterator[int]:
-    if digits is not None and (type(digits) is not int or not 1 <= digits <= MAX_DIGITS):
-        raise InputError(f"precision must be from 1 to {MAX_DIGITS:,} digits, not {digits!r}")
-    bits = FLOAT_BITS if digits is None else max(64, digits * 10 // 3)
-    yield bits
-    while bits < _MAX_BITS:
-        yield (bits := min(_MAX_BITS, 4 * max(bits, 64)))
+def checked_market(market: Market) -> None:
+    """Refuse anything else, such as the name of a file."""
+    if not isinstance(market, Market):
+        raise InputError(f"{quoted(market)} is not a Market; read_market reads one from a file")

@@ -5,6 +5,7 @@ from dataclasses import dataclass, field
 from os import PathLike
 from typing import Any, Literal
 
+from ._claim import Claim
 from ._errors import Malformed, Rejected, Undecided
 from ._json import load, table, typed
 from ._market import Market, Model
@@ -12,6 +13,7 @@ from ._numbers import Numbers
 from ._obligations import Obligations
 from ._outcome import Outcome
 from ._reals import Field
+from ._refutation import Refutation
 
 FORMAT, VERSION = "gsm-exact certificate", 1
 EXIT_CODES = {"certified": 0, "rejected": 1, "refuted": 1, "undecided": 3}
@@ -21,12 +23,14 @@ EXIT_CODES = {"certified": 0, "rejected": 1, "refuted": 1, "undecided": 3}
 class Verification:
     """The checker's verdict on a certificate. Its truth value is whether it is certified.
 
-    `reason` says what was proved, or why not. Of the market's `edges`, z3 refuted a blocking
+    `reason` says what was proved, or why not. `proves` is whether that is a stable outcome, a
+    claim, or the refutation of a claim. Of the market's `edges`, z3 refuted a blocking
     split from monotone bounds on all, and from the payoff formulas too on `edges_as_formulas`.
     """
 
     verdict: Literal["certified", "rejected", "undecided"]
     reason: str
+    proves: Literal["outcome", "claim", "refutation"] | None = None
     optimal_for: Literal["a", "b"] | None = None
     edges: int = 0
     edges_as_formulas: int = 0
@@ -73,18 +77,31 @@ def verify(certificate: Mapping[str, Any] | str | PathLike[str]) -> Verification
 
 
 def _verify(stated: dict[str, Any], proof: Obligations) -> Verification:
-    table(stated, "the certificate", ("format", "version", "market", "numbers", "outcome"))
+    parts = ("claim", "refutation") if "refutation" in stated else ("outcome",)
+    table(stated, "the certificate", ("format", "version", "market", "numbers", *parts), ("claim",))
     market = Market(stated["market"])
-    model = Model(market, proof.field)
+    model = Model(market, proof.field).admitted()
     numbers = Numbers(proof.field)
     for name, definition in typed(stated["numbers"], dict, "numbers").items():
         numbers.define(name, definition)
+    claim = Claim(model, numbers, stated["claim"]) if "claim" in stated else None
+    if claim is not None and "refutation" in stated:
+        Refutation(claim, numbers, proof).follow(stated["refutation"])
+        proof.discharge()
+        reason = f"the refutation holds: no stable outcome {claim}"
+        return Verification("certified", reason, "refutation", _smtlib=proof.smtlib)
     outcome = Outcome(model, numbers, proof, stated["outcome"])
+    reason = "the outcome is feasible and stable"
+    if outcome.optimal_for:
+        reason += f", and optimal for side {outcome.optimal_for}"
+    if claim is not None:
+        claim.require_agreement(outcome)
+        reason += f", and {claim}"
     proof.discharge()
-    best = f", and optimal for side {outcome.optimal_for}" if outcome.optimal_for else ""
     return Verification(
         "certified",
-        f"the outcome is feasible and stable{best}",
+        reason,
+        "outcome" if claim is None else "claim",
         outcome.optimal_for,
         len(market.edges),
         proof.seen_as_formulas,

@@ -1,7 +1,7 @@
 """A market as a certificate states it, with every parameter written out."""
 
-from functools import lru_cache
-from typing import Any, Literal, NamedTuple
+from functools import cached_property, lru_cache
+from typing import Any, Literal, NamedTuple, Self
 
 from ._balls import precision
 from ._errors import Malformed, Rejected, Undecided, Undefined
@@ -29,6 +29,8 @@ class Market:
         table(stated, "market", ("splits", "a", "b", "edges"), ("title", "source"))
         if stated["splits"] not in ("nonnegative", "free"):
             raise Malformed('splits must be "nonnegative" or "free"')
+        for key in ("title", "source"):
+            typed(stated.get(key, ""), str, key)
         self.stated = stated
         self.free = stated["splits"] == "free"
         self.names: list[str] = []
@@ -61,6 +63,15 @@ class Market:
         if name not in self.nodes[side]:
             raise Malformed(f"side {SIDES[side]} has no node {name!r}")
         return self.nodes[side][name]
+
+    @cached_property
+    def incident(self) -> list[list[int]]:
+        """The edges of each node."""
+        found: list[list[int]] = [[] for _ in self.names]
+        for index, edge in enumerate(self.edges):
+            for node in edge.ends:
+                found[node].append(index)
+        return found
 
     def side(self, node: int) -> int:
         return int(node >= len(self.nodes[0]))
@@ -95,13 +106,17 @@ class Unproved(Undecided):
 
 
 class Model:
-    """A market whose constants are exact numbers and whose payoffs are proved admissible."""
+    """A market whose constants are exact numbers."""
 
     def __init__(self, market: Market, field: Field) -> None:
         self.market, self.field = market, field
         self.reservations = [field.evaluate(tree) for tree in market.reservations]
         self.weights = [field.evaluate(edge.weight) for edge in market.edges]
         self.poles: set[tuple[int, int]] = set()  # edges and sides that pay -infinity at 0
+
+    def admitted(self) -> Self:
+        """Prove every payoff admissible, on which all other rules rest, and note its poles."""
+        market, field = self.market, self.field
         prove, reach = lru_cache(4096)(prove_admissible), lru_cache(4096)(prove_reaches)
         with precision(64):
             for index, edge in enumerate(market.edges):
@@ -119,6 +134,25 @@ class Model:
                         raise Inadmissible(market, index, side, error) from None
                     except Undecided as error:
                         raise Unproved(market, index, side, error) from None
+        return self
+
+    def share(self, index: int, side: int, split: Real) -> Real:
+        """One side's share of an edge, when A's is `split`."""
+        return self.field.subtract(self.weights[index], split) if side else split
+
+    def payoff(self, index: int, side: int, share: Real) -> Real | None:
+        """What a share pays one end of an edge. `None` stands for minus infinity."""
+        if (index, side) in self.poles and not self.field.sign(share):
+            return None
+        return self.field.apply(self.market.edges[index].payoffs[side], share)
+
+    def has_split(self, index: int) -> bool:
+        return self.market.free or self.field.sign(self.weights[index]) >= 0
+
+    def admits(self, index: int, split: Real) -> bool:
+        """Whether A may have this share of an edge."""
+        shares = split, self.share(index, 1, split)
+        return self.market.free or min(map(self.field.sign, shares)) >= 0
 
 
 def constant(text: Any, where: str) -> Tree:

@@ -33,6 +33,8 @@ class Obligations:
         self._broken: list[str] = []
         self._messages: list[str | Callable[[], str]] = []
         self._formulas: list[tuple[str, str]] = []
+        self._whole: list[tuple[str, str]] = []
+        self._sent = 0
         self._runs: list[Future[list[str]]] = []
         self._pool = ThreadPoolExecutor(min(4, os.cpu_count() or 1))
         self.seen_as_formulas = 0
@@ -47,6 +49,10 @@ class Obligations:
     def refute_again(self, query: str, message: str) -> None:
         """Show z3 the formulas themselves, as a second proof that shares no step with arb's."""
         self._formulas.append((query, message))
+
+    def refute_alone(self, query: str, message: str) -> None:
+        """Require that a whole query, which may be nonlinear, has no model."""
+        self._whole.append((query, message))
 
     def require(self, x: Real, op: str, y: Real, message: str) -> None:
         """Require `x op y`, for `<`, `<=` or `=`."""
@@ -90,6 +96,10 @@ class Obligations:
             raise Rejected(message if isinstance(message, str) else message())
         if "sat" in again:
             raise Rejected(self._formulas[again.index("sat")][1])
+        for query, message in self._whole:
+            answers += ask([query], _SECONDS)
+            if answers[-1] == "sat":
+                raise Rejected(message)
         if set(answers) - {"unsat"}:
             self.doubts.append("z3 gave no answer to an obligation")
         if self.doubts:
@@ -106,14 +116,14 @@ class Obligations:
     def smtlib(self) -> str:
         """A script on which any solver must answer `unsat` every time."""
         queries = [self._query(k, 1) for k in range(len(self._broken))]
-        return scripted(queries + [query for query, _ in self._formulas])
+        return scripted(queries + [query for query, _ in self._formulas + self._whole])
 
     def _query(self, start: int, count: int) -> str:
         return f"{_SHARE}(assert (or false {' '.join(self._broken[start : start + count])}))"
 
     def _start(self) -> None:
         """Hand z3 the obligations that it has not seen, while more are being written."""
-        starts = range(len(self._runs) * _CHUNK, len(self._broken), _BATCH)
+        starts, self._sent = range(self._sent, len(self._broken), _BATCH), len(self._broken)
         if queries := [self._query(start, _BATCH) for start in starts]:
             self._runs.append(self._pool.submit(ask, queries, _SECONDS, "QF_LRA"))
 

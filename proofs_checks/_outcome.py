@@ -24,14 +24,19 @@ _WHOLE = {"a": 0, "b": 1}  # separators that give one side the whole weight
 class Outcome:
     """An outcome as stated, with the obligations that make it stable."""
 
-    def __init__(self, model: Model, numbers: Numbers, proof: Obligations, stated: Any) -> None:
+    def __init__(
+        self,
+        model: Model,
+        numbers: Numbers,
+        proof: Obligations,
+        stated: Any,
+        reservations: list[Real] | None = None,
+    ) -> None:
+        self.reservations = reservations or model.reservations
         table(stated, "outcome", ("a", "b", "matching", "separators"), ("optimal",))
         self.model, self.numbers, self.proof = model, numbers, proof
         self.market, self.field = model.market, model.field
-        self.offers: list[Real] = []
-        for key, nodes in zip(SIDES, self.market.nodes, strict=True):
-            payoffs = table(stated[key], f"the payoffs of side {key}", nodes)
-            self.offers += [numbers.read(payoffs[name]) for name in nodes]
+        self.offers = by_node(model, numbers, stated)
         self.matching = self._splits(stated["matching"], "matching")
         self.separators = texts(stated["separators"], "separators", len(self.market.edges))
         self.mates: dict[int, tuple[int, Real]] = {}
@@ -53,15 +58,6 @@ class Outcome:
         triples = [texts(row, f"a row of {where}", 3) for row in typed(rows, list, where)]
         return [(self.market.edge(a, b), self.numbers.read(split)) for a, b, split in triples]
 
-    def _share(self, index: int, side: int, split: Real) -> Real:
-        return self.field.subtract(self.model.weights[index], split) if side else split
-
-    def _payoff(self, index: int, side: int, share: Real) -> Real | None:
-        """`None` stands for minus infinity."""
-        if (index, side) in self.model.poles and not self.field.sign(share):
-            return None
-        return self.field.apply(self.market.edges[index].payoffs[side], share)
-
     # Feasibility
 
     def _feasible(self) -> None:
@@ -72,7 +68,7 @@ class Outcome:
                     raise Rejected(f"{self.market.names[node]} is matched twice")
                 self.mates[node] = index, split
         for node, name in enumerate(self.market.names):
-            reservation, offer = self.model.reservations[node], self.offers[node]
+            reservation, offer = self.reservations[node], self.offers[node]
             if node in self.mates:
                 self.proof.require(reservation, "<=", offer, f"{name} is below its reservation")
             else:
@@ -83,7 +79,7 @@ class Outcome:
         edge = self.market.edges[index]
         label = self.market.label(edge)
         for side, node in enumerate(edge.ends):
-            share, name = self._share(index, side, split), self.market.names[node]
+            share, name = self.model.share(index, side, split), self.market.names[node]
             if not self.market.free:
                 self.proof.require(ZERO, "<=", share, f"{name} has a negative share of {label}")
             payoff = self.field.apply(edge.payoffs[side], share)
@@ -95,15 +91,15 @@ class Outcome:
     def _unblocked(self, index: int) -> None:
         """No split below the separator helps A and none above it helps B, as payoffs increase."""
         weight, separator = self.model.weights[index], self.separators[index]
-        if not self.market.free and self.field.sign(weight) < 0:
-            return  # there is no split
+        if not self.model.has_split(index):
+            return
         if separator in _WHOLE and not self.market.free:
             shares = {_WHOLE[separator]: weight}  # that side gains from no split at all
             cut = ""
         else:
             split = self.numbers.read(separator)
-            shares = {0: split, 1: self._share(index, 1, split)}
-            if not self.market.free and min(map(self.field.sign, shares.values())) < 0:
+            shares = {0: split, 1: self.model.share(index, 1, split)}
+            if not self.model.admits(index, split):
                 raise Rejected(f"the separator of {self._label(index)} is not a split of it")
             # Only the order of s and the separator matters, so an irrational one is moved to 0.
             cut = number(split) if isinstance(split, mpq) and bits(split) < 200 else "0"
@@ -124,7 +120,7 @@ class Outcome:
         """A ground formula that follows if `share` pays this end more than its offer."""
         if (bounds := self._separated(index, side, share)) is not None:
             return f"(> {bounds[0]} {bounds[1]})"
-        payoff = self._payoff(index, side, share)
+        payoff = self.model.payoff(index, side, share)
         offer = self.offers[self.market.edges[index].ends[side]]
         return "false" if payoff is None else self.proof.may_exceed(payoff, offer)
 
@@ -177,7 +173,7 @@ class Outcome:
         """At any split, one end gains no more than it does at the separator."""
         most, ends = arb(0), self.market.edges[index].ends
         for side, share in shares.items():
-            if (payoff := self._payoff(index, side, share)) is not None:
+            if (payoff := self.model.payoff(index, side, share)) is not None:
                 most = most.max(self.proof.excess(payoff, self.offers[ends[side]]))
         self.proof.doubts.append(
             f"edge {self._label(index)} is a tie that could not be proved; "
@@ -196,7 +192,7 @@ class Outcome:
         for node in self.market.nodes[other].values():
             if node not in waiting:
                 message = f"no path reaches {names[node]}, who is above its reservation"
-                self.proof.require(self.offers[node], "<=", self.model.reservations[node], message)
+                self.proof.require(self.offers[node], "<=", self.reservations[node], message)
         for index, split in paths:
             source, node = edges[index].ends[1 - other], edges[index].ends[other]
             if source in self.mates and edges[self.mates[source][0]].ends[other] in waiting:
@@ -206,7 +202,9 @@ class Outcome:
             if not self.market.free and node in self.mates:
                 for used in ((index, split), self.mates[node]):
                     message = f"{names[node]} has no share of {self._label(used[0])} to give up"
-                    self.proof.require(ZERO, "<", self._share(used[0], other, used[1]), message)
+                    self.proof.require(
+                        ZERO, "<", self.model.share(used[0], other, used[1]), message
+                    )
         if not self.market.free:
             for index, separator in enumerate(self.separators):
                 if separator == SIDES[other]:  # any other gives O_i >= u_i(0), or no split
@@ -218,12 +216,24 @@ class Outcome:
         with precision(64):
             if self.field.sign(weight) < 0 or self._separated(index, other, weight):
                 return  # the bounds leave a gap, so that end is not indifferent
-        most, least = self._payoff(index, other, weight), self._payoff(index, 1 - other, ZERO)
+        most, least = (
+            self.model.payoff(index, other, weight),
+            self.model.payoff(index, 1 - other, ZERO),
+        )
         if most is not None and least is not None:
             indifferent = self.proof.may_exceed(most, self.offers[ends[other]], ">=")
             gains = self.proof.may_exceed(least, self.offers[ends[1 - other]])
             message = f"one end of {self._label(index)} could gain at no cost to the other"
             self.proof.refute(f"(and {indifferent} {gains})", message)
+
+
+def by_node(model: Model, numbers: Numbers, stated: Any) -> list[Real]:
+    """A number for every node, from a table for each side."""
+    values: list[Real] = []
+    for key, nodes in zip(SIDES, model.market.nodes, strict=True):
+        texts = table(stated[key], f"the payoffs of side {key}", nodes)
+        values += [numbers.read(texts[name]) for name in nodes]
+    return values
 
 
 def _integer(n: int) -> str:

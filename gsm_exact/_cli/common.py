@@ -13,6 +13,7 @@ from proofs_checks._certificate import EXIT_CODES
 
 from .._errors import InputError
 from .._reports.terminal import show
+from .._verdict import Verdict
 
 json_option = click.option("--json", "as_json", is_flag=True, help="Print JSON.")
 digits_option = click.option(
@@ -21,6 +22,22 @@ digits_option = click.option(
 certificate_option = click.option(
     "--certificate", metavar="FILE", help="Save the certificate to this file."
 )
+timeout_option = click.option(
+    "--timeout",
+    default=60.0,
+    type=click.FloatRange(0, 10**5, min_open=True),
+    show_default=True,
+    metavar="SECONDS",
+    help="Give up a search after this long.",
+)
+
+
+def save_certificate(answer: Verdict, path: str | None) -> None:
+    """Save the certificate if one is asked for, or say that there is none."""
+    if path is not None and answer._certificate is None:
+        click.echo("warning: this verdict has no certificate, so none is written", err=True)
+    elif path is not None:
+        answer.save_certificate(path)
 
 
 def check_output(path: str | None, *inputs: str | None) -> None:

@@ -38,7 +38,7 @@ class Ledger:
         self.field = Field()
         self.forms = ClosedForms(self.field)
         self.definitions: dict[str, Any] = {}
-        self._numbers = Numbers(self.field)
+        self.numbers = Numbers(self.field)
         self._read: dict[str, Real] = {}
         self._near: dict[float, list[str]] = {}  # irrational numbers, by their nearest float
         self._shares: dict[tuple[Tree, Real, Real | None], str] = {}
@@ -51,7 +51,7 @@ class Ledger:
     def real(self, text: str) -> Real:
         """The value of a number."""
         if (value := self._read.get(text)) is None:
-            value = self._read[text] = self._numbers.read(text)
+            value = self._read[text] = self.numbers.read(text)
         return value
 
     def compare(self, first: str, second: str) -> int:
@@ -61,7 +61,7 @@ class Ledger:
     def define(self, definition: Any) -> str:
         """Name a definition."""
         name = f"x{len(self.definitions)}"
-        self._read[name] = self._numbers.define(name, definition)
+        self._read[name] = self.numbers.define(name, definition)
         self.definitions[name] = definition
         return name
 

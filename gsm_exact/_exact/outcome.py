@@ -20,17 +20,21 @@ class Outcome:
     Numbers are texts of the ledger.
     """
 
-    def __init__(self, market: Market, ledger: Ledger) -> None:
-        self.market, self.ledger = market, ledger
+    def __init__(
+        self, market: Market, ledger: Ledger | None = None, reservations: list[str] | None = None
+    ) -> None:
+        """Everyone is single. `reservations` may be higher than the market's own."""
+        self.market, self.ledger = market, ledger or Ledger()
         self.stated = market._stated
-        self.offers: list[str] = [self.reservation(node) for node in range(len(self.stated.names))]
+        own = self.stated.stated
+        self.reservations: list[str] = reservations or [*own["a"].values(), *own["b"].values()]
+        self.offers = list(self.reservations)
         self.matching: list[int] = []
         self.splits: dict[int, str] = {}
 
-    @classmethod
-    def derive(cls, market: Market, forest: Forest) -> "Outcome":
-        """Walk a forest once. Raises `WrongGuess` or `Undecided`."""
-        outcome = cls(market, Ledger())
+    def derive(self, forest: Forest) -> "Outcome":
+        """The outcome of a forest, by walking it once. Raises `WrongGuess` or `Undecided`."""
+        outcome = Outcome(self.market, self.ledger, self.reservations)
         outcome.matching = forest.matching
         for node, rule, index, whole in forest.steps:
             if rule == "reservation":
@@ -48,12 +52,9 @@ class Outcome:
             if (offer := outcome.payoff(index, side, share)) is None:
                 raise WrongGuess
             outcome.offers[node] = offer
-            if outcome.ledger.compare(offer, outcome.reservation(node)) < 0:
+            if outcome.ledger.compare(offer, outcome.reservations[node]) < 0:
                 raise WrongGuess
         return outcome
-
-    def reservation(self, node: int) -> str:
-        return str(self.stated.stated["ab"[self.stated.side(node)]][self.stated.names[node]])
 
     def weight(self, index: int) -> str:
         return str(self.stated.stated["edges"][index][2])

@@ -1,5 +1,6 @@
 """The search for what the checker needs: a separator for each edge, and paths for optimality."""
 
+import json
 from collections.abc import Sequence
 from contextlib import suppress
 from typing import Any
@@ -9,34 +10,47 @@ from proofs_checks._certificate import FORMAT, VERSION
 from proofs_checks._errors import Undecided
 from proofs_checks._market import SIDES
 
-from .._payoffs.numeric import FAILURES, Number
+from .._payoffs.numeric import FAILURES, FLOAT_BITS, Number, arithmetic
 from .._solver.frontiers import Rounded
 from .ledger import OutOfRange
 from .outcome import Outcome, WrongGuess
 
 
-def certificate(outcome: Outcome, rounded: Sequence[Rounded], side: int | None) -> dict[str, Any]:
-    """The certificate of an outcome, claiming that it is best for `side` if that can be shown.
+def certificate(source: Outcome, **parts: Any) -> dict[str, Any]:
+    """A certificate with these parts, and with the numbers of `source` that they use."""
+    header = {"format": FORMAT, "version": VERSION, "market": source.stated.stated}
+    return {**header, "numbers": source.ledger.needed([json.dumps(parts)]), **parts}
 
-    Each of `rounded` in turn tries to separate an edge cheaply. Raises `WrongGuess`.
+
+def statement(
+    outcome: Outcome, side: int | None, rounded: Rounded | None = None, trusting: bool = True
+) -> dict[str, Any]:
+    """An outcome as a certificate states it: best for `side`, if that can be shown.
+
+    If `trusting`, rounded arithmetic separates the edges that it can. Raises `WrongGuess`.
     """
-    stated = outcome.stated
-    separators = _separators(outcome, rounded)
+    stated, market = outcome.stated, outcome.market
+    first = rounded or Rounded(market, arithmetic(FLOAT_BITS))
+    finer = Rounded(market, arithmetic(max(first.numbers.bits, 192)))
+    separators = _separators(outcome, [first, finer] if trusting else [])
 
     def rows(edges: list[int]) -> list[list[str]]:
         return [[*stated.stated["edges"][index][:2], outcome.splits[index]] for index in edges]
 
-    claim: dict[str, Any] = {
-        key: {name: outcome.offers[node] for name, node in nodes.items()}
-        for key, nodes in zip(SIDES, stated.nodes, strict=True)
-    }
+    claim: dict[str, Any] = by_name(outcome, outcome.offers)
     claim |= {"matching": rows(outcome.matching), "separators": separators}
     with suppress(Undecided):
         if side is not None and (paths := _paths(outcome, 1 - side, separators)) is not None:
             claim["optimal"] = {"for": SIDES[side], "paths": rows(paths)}
-    numbers = outcome.ledger.needed([*outcome.offers, *outcome.splits.values(), *separators])
-    header = {"format": FORMAT, "version": VERSION}
-    return {**header, "market": stated.stated, "numbers": numbers, "outcome": claim}
+    return claim
+
+
+def by_name(outcome: Outcome, texts: list[str]) -> dict[str, Any]:
+    """A number for each node, as a table for each side."""
+    return {
+        key: {name: texts[node] for name, node in nodes.items()}
+        for key, nodes in zip(SIDES, outcome.stated.nodes, strict=True)
+    }
 
 
 def _separators(outcome: Outcome, rounded: Sequence[Rounded]) -> list[str]:
@@ -44,7 +58,7 @@ def _separators(outcome: Outcome, rounded: Sequence[Rounded]) -> list[str]:
     found = dict(outcome.splits)
     for each in rounded:
         waiting = [index for index in range(len(outcome.stated.edges)) if index not in found]
-        offers = [_round(outcome, each, text) for text in outcome.offers] if waiting else []
+        offers = [rounded_value(outcome, each, text) for text in outcome.offers] if waiting else []
         for index in waiting:
             with suppress(*FAILURES, TypeError):
                 if (separator := _rounded_separator(each, offers, index)) is not None:
@@ -61,8 +75,8 @@ def _separators(outcome: Outcome, rounded: Sequence[Rounded]) -> list[str]:
     return [found[index] for index in range(len(found))]
 
 
-def _round(outcome: Outcome, rounded: Rounded, text: str) -> Number:
-    """`None` if the offer cannot be had at this precision."""
+def rounded_value(outcome: Outcome, rounded: Rounded, text: str) -> Number:
+    """A number of the ledger, or `None` if it cannot be had at this precision."""
     numbers, ledger = rounded.numbers, outcome.ledger
     for extra in (0, 512, 4096, 32768):
         around = ledger.field.enclosure(ledger.real(text), max(256, numbers.bits + 64) + extra)
@@ -143,7 +157,7 @@ def _paths(outcome: Outcome, other: int, separators: list[str]) -> list[int] | N
         return stated.free or compare(outcome.rest(index, split) if other else split, "0") > 0
 
     mates = {stated.edges[index].ends[other]: index for index in outcome.matching}
-    waiting = {node for node in mates if compare(outcome.offers[node], outcome.reservation(node))}
+    waiting = {node for node in mates if compare(outcome.offers[node], outcome.reservations[node])}
     tight: dict[int, list[int]] = {node: [] for node in stated.nodes[1 - other].values()}
     for index in outcome.splits:
         tight[stated.edges[index].ends[1 - other]].append(index)

@@ -78,12 +78,12 @@ def compose(steps: Sequence[sp.Lambda]) -> sp.Lambda:
     Expansion can take exponential time, so steps are merged only while the formula stays small.
     The rest are applied one after another by a `Chain`.
     """
-    merged = [sp.Lambda(x, x)]
-    for step in steps:
+    merged = list(steps[:1]) or [sp.Id]
+    for step in steps[1:]:
         last = merged[-1].expr
         small = (sp.count_ops(last) + 1) * (sp.count_ops(step.expr) + 1) <= _MAX_OPERATIONS
-        if last == x or (small and not (last.has(sp.Piecewise) and step.expr.has(sp.Piecewise))):
-            merged[-1] = sp.Lambda(x, step(last))
+        if small and not (last.has(sp.Piecewise) and step.expr.has(sp.Piecewise)):
+            merged[-1] = sp.Lambda(x, step(merged[-1](x)))
         else:
             merged.append(step)
     if len(merged) == 1:

@@ -182,8 +182,9 @@ class Curve:
             )
         try:
             share = self.share(y)
-            if abs(self.payoff(share) - y) <= self.numbers.tolerance * (1 + abs(y)):
-                return self.numbers.one * share.real
+            slack = self.numbers.tolerance * (1 + abs(y))
+            if not share.imag and abs(self.payoff(share) - y) <= slack:
+                return share.real
         except (*FAILURES, TypeError):
             pass
         return self.search(y)

@@ -139,6 +139,17 @@ class Hungarian:
         offer = self.offers[edge.b]
         return offer < edge.bottom_b and offer < edge.bottom_b - self.slack(offer)
 
+    def nearly_tight(self) -> list[int]:
+        """The edges that would block if the offers at their ends were a little lower."""
+        lower = [offer - 1e-7 * (1 + abs(offer)) for offer in self.offers]
+        return [
+            edge.index
+            for edges in self.edges.values()
+            for edge in edges
+            if lower[edge.b] < edge.top_b
+            and lower[edge.a] < min(edge.to_a(lower[edge.b]), edge.top_a)
+        ]
+
     def accept(self, offers: dict[int, Number]) -> None:
         """Take the offers of a lowered tree."""
         for node, offer in offers.items():

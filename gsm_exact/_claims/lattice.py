@@ -1,0 +1,60 @@
+"""The lattice of stable payoffs (Demange and Gale, 1985)."""
+
+from proofs_checks._errors import Undecided
+
+from .._errors import InputError, UndecidedError, quoted
+from .._exact.outcome import Outcome, WrongGuess
+from .._exact.witnesses import statement
+from .._recording import recorded
+from .._result import Result
+from .stable_set import certified
+
+
+def join(first: Result, second: Result) -> Result:
+    """The stable outcome in which each A node has the better of two payoffs, and each B the worse.
+
+    With corners there may be none; that raises `InputError`.
+    """
+    return _combine(first, second, 0)
+
+
+def meet(first: Result, second: Result) -> Result:
+    """The stable outcome in which each B node has the better of two payoffs, and each A the worse.
+
+    With corners there may be none; that raises `InputError`.
+    """
+    return _combine(first, second, 1)
+
+
+def _combine(first: Result, second: Result, side: int) -> Result:
+    """The nodes of `side` who prefer the first outcome keep their partners from it."""
+    for result in (first, second):
+        if not isinstance(result, Result):
+            raise InputError(f"{quoted(result)} is not a Result")
+        bool(result)
+    if first.market != second.market:
+        raise InputError("the two outcomes are of different markets")
+    outcome = Outcome(first.market)
+    market, ledger = outcome.stated, outcome.ledger
+    ours, theirs = ((result.a, result.b)[side] for result in (first, second))
+    pairs = [(p, s) for p, s in first.splits.items() if ours[p[side]] > theirs[p[side]]]
+    pairs += [(p, s) for p, s in second.splits.items() if ours[p[side]] <= theirs[p[side]]]
+    try:
+        for pair, (split, _) in pairs:
+            outcome.matching.append(index := market.edge(*pair))
+            outcome.splits[index] = share = ledger.adopt(split._ledger, [split._text])[0]
+            for end, node in enumerate(market.edges[index].ends):
+                offer = outcome.payoff(index, end, outcome.rest(index, share) if end else share)
+                outcome.offers[node] = offer or ""
+        if len({pair[1 - side] for pair, _ in pairs}) < len(pairs):
+            raise WrongGuess
+        digits = next((value._digits for value in ours.values()), 30)
+        result = certified(outcome, statement(outcome, side), digits)
+        others = [(each.a, each.b)[1 - side] for each in (result, first, second)]
+        if any(others[0][name] != min(others[1][name], others[2][name]) for name in others[0]):
+            raise WrongGuess
+    except WrongGuess:
+        raise InputError("with these corners, no such stable outcome was found") from None
+    except Undecided as error:
+        raise UndecidedError(str(error)) from None
+    return recorded(result)

@@ -1,0 +1,127 @@
+"""Does a statement hold of every stable outcome, and for all values of some parameters?"""
+
+import time
+from collections.abc import Mapping
+from dataclasses import dataclass, replace
+from typing import Any
+
+from proofs_checks._errors import Undecided
+
+from .._errors import InputError
+from .._exact.outcome import Outcome
+from .._exact.value import Value, checked_digits
+from .._frozen import FrozenDict
+from .._market import Market
+from .._payoffs.text import Scope
+from .._recording import recorded
+from .._result import Result
+from .._solve import checked_market
+from .._verdict import Verdict
+from .check import found_result
+from .family import Family
+from .search import decide
+from .statement import translate
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class Proof(Verdict):
+    """The verdict on a statement.
+
+    If it is refuted, `counterexample` is a certified stable outcome of which it is false, in the
+    market that has the values in `parameters`.
+    """
+
+    statement: str
+    counterexample: Result | None = None
+    parameters: Mapping[str, Value] = FrozenDict()
+
+    def to_json(self) -> dict[str, Any]:
+        """The verdict as `prove --json` prints it."""
+        data: dict[str, Any] = {"verdict": self.verdict, "reason": self.reason}
+        if self.counterexample is not None:
+            parameters = {name: value.to_json() for name, value in self.parameters.items()}
+            data["counterexample"] = {
+                "parameters": parameters,
+                "outcome": self.counterexample.to_json(),
+            }
+        return data
+
+    def __str__(self) -> str:
+        from .._reports.claims import proof_report
+        from .._reports.terminal import as_text
+
+        return as_text(proof_report(self))
+
+
+def prove(
+    market: Market,
+    statement: str,
+    *,
+    for_all: Mapping[str, tuple[Any, Any]] = FrozenDict(),
+    timeout: float = 60,
+    digits: int = 30,
+) -> Proof:
+    """Whether `statement` holds of every stable outcome.
+
+    `for_all` maps market-wide parameters to closed ranges `(low, high)`. A search that takes more
+    than `timeout` seconds ends as undecided.
+
+    >>> from gsm_exact import read_market
+    >>> market = read_market("two-matchings")
+    >>> prove(market, "b.b2 >= 1").verdict
+    'certified'
+    >>> prove(market, 'matched("a1", "b1")').counterexample.matching
+    {'a1': 'b2', 'a2': 'b1'}
+    """
+    checked_market(market)
+    checked_digits(digits)
+    if not isinstance(timeout, int | float) or not 0 < timeout < 10**6:
+        raise InputError(f"the time limit must be a positive number of seconds, not {timeout!r}")
+    deadline = time.monotonic() + timeout
+    if for_all:
+        return recorded(_prove_for_all(Family(market, for_all), statement, deadline, digits))
+    return recorded(_prove(market, statement, deadline, digits))
+
+
+def _prove(market: Market, statement: str, deadline: float, digits: int) -> Proof:
+    claim = {"violates": translate(market, statement, Scope(market.parameters))}
+    try:
+        answer = decide(Outcome(market), claim, deadline=deadline)
+    except Undecided as error:
+        return Proof(market, "undecided", str(error), statement)
+    proof = answer.certificate
+    if answer.outcome is None:
+        reason = "the statement holds of every stable outcome"
+        return Proof(market, "certified", reason, statement, _certificate=proof)
+    reason = "the statement does not hold of this stable outcome"
+    return Proof(
+        market, "refuted", reason, statement, found_result(answer, digits), _certificate=proof
+    )
+
+
+def _prove_for_all(family: Family, statement: str, deadline: float, digits: int) -> Proof:
+    """z3 takes the whole range at once. Chosen points give plainer counterexamples, so go first."""
+    market = family.market
+
+    def refutation(point: Mapping[str, str], share: float) -> Proof | None:
+        now = time.monotonic()
+        found = _prove(family.at(point), statement, now + (deadline - now) * share, digits)
+        values = FrozenDict({name: Value(text, digits) for name, text in point.items()})
+        return replace(found, parameters=values) if found.verdict == "refuted" else None
+
+    problem = family.violations(statement)
+    doubt = family.admissibility(deadline)
+    for point in family.points():
+        if time.monotonic() < deadline and (found := refutation(point, 1 / 20)) is not None:
+            return found
+    try:
+        point = family.solve(problem, deadline)
+    except Undecided as error:
+        return Proof(market, "undecided", str(error), statement)
+    if point is None and doubt is None:
+        reason = f"the statement holds of every stable outcome, for {family}"
+        return Proof(market, "certified", reason, statement)
+    if point is not None and (found := refutation(point, 1)) is not None:
+        return found
+    reason = doubt or "z3 cannot express these payoffs, and no value that was tried refutes it"
+    return Proof(market, "undecided", reason, statement)

@@ -1,0 +1,43 @@
+"""`gsm-exact check`."""
+
+import click
+
+from .._claims import check as claims
+from .._errors import InputError
+from .._files.claims import read_claim
+from .._files.markets import read_market
+from .._reports.claims import check_report
+from .common import certificate_option, digits_option, json_option, save_certificate
+from .outputs import Tables, table_options
+
+
+@click.command()
+@click.argument("market")
+@click.argument("claim")
+@click.option("--tolerance", default="0", help="How far each payoff may be from the claimed one.")
+@digits_option
+@certificate_option
+@table_options
+@json_option
+def check(
+    market: str,
+    claim: str,
+    tolerance: str,
+    digits: int,
+    certificate: str | None,
+    tables: Tables,
+    as_json: bool,
+) -> None:
+    """Certify or refute a claimed matching or payoffs.
+
+    MARKET and CLAIM are files, or the names of bundled examples.
+    """
+    tables.check(market, claim, certificate=certificate, as_json=as_json)
+    given = read_market(market), read_claim(claim)
+    try:
+        found = claims.check(*given, tolerance=tolerance, digits=digits)
+    except InputError as error:
+        of_option = str(error).startswith(("the tolerance", "digits"))
+        raise error if of_option else InputError(f"{claim}: {error}") from None
+    save_certificate(found, certificate)
+    tables.finish(found.outcome, found.verdict, as_json, found.to_json, lambda: check_report(found))

@@ -1,0 +1,53 @@
+"""`gsm-exact prove`."""
+
+import click
+
+from .._claims import prove as proofs
+from .._errors import InputError, quoted
+from .._files.markets import read_market
+from .._reports.claims import proof_report
+from .common import (
+    certificate_option,
+    check_output,
+    digits_option,
+    finish,
+    json_option,
+    save_certificate,
+    timeout_option,
+)
+
+
+@click.command()
+@click.argument("market")
+@click.argument("statement")
+@click.option("--for-all", multiple=True, metavar="NAME=LOW..HIGH", help="Let a parameter range.")
+@timeout_option
+@digits_option
+@certificate_option
+@json_option
+def prove(
+    market: str,
+    statement: str,
+    for_all: tuple[str, ...],
+    timeout: float,
+    digits: int,
+    certificate: str | None,
+    as_json: bool,
+) -> None:
+    """Prove or refute a statement about every stable outcome.
+
+    For example: gsm-exact prove two-matchings 'matched("a1", "b1") or b.b2 >= 2'
+    """
+    check_output(certificate, market)
+    ranges = {}
+    for given in for_all:
+        name, _, ends = (part.strip() for part in given.partition("="))
+        if ends.count("..") != 1 or "..." in ends or name in ranges:
+            raise InputError(f"--for-all {quoted(given)}: write NAME=LOW..HIGH, once for each name")
+        low, high = ends.split("..")
+        ranges[name] = low, high
+    found = proofs.prove(
+        read_market(market), statement, for_all=ranges, timeout=timeout, digits=digits
+    )
+    save_certificate(found, certificate)
+    finish(found.verdict, as_json, found.to_json, lambda: proof_report(found))

@@ -1,0 +1,26 @@
+"""Where a long computation has got to, for whoever is listening."""
+
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+from contextvars import ContextVar
+
+# Called with a stage's name, and how far along it is from 0 to 1, or `None` if that is not known.
+Listener = Callable[[str, float | None], None]
+
+_LISTENER: ContextVar[Listener | None] = ContextVar("listener", default=None)
+
+
+@contextmanager
+def listening(listener: Listener) -> Iterator[None]:
+    """Send reports from inside the block to `listener`."""
+    token = _LISTENER.set(listener)
+    try:
+        yield
+    finally:
+        _LISTENER.reset(token)
+
+
+def report(stage: str, done: float | None = None) -> None:
+    """Say that a stage has begun, or how far along it is."""
+    if (listener := _LISTENER.get()) is not None:
+        listener(stage, done)
