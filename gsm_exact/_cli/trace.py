@@ -1,0 +1,24 @@
+"""`gsm-exact trace`."""
+
+from typing import Any
+
+import click
+
+from .._files.markets import read_market
+from .._market import Side
+from ..paper import _trace
+from .common import finish, json_option
+
+
+@click.command()
+@click.argument("market")
+@click.option("--optimal-for", type=click.Choice(["a", "b"]), default="a", show_default=True)
+@click.option("--method", type=click.Choice(["pivot", "paper"]), default="pivot", show_default=True)
+@json_option
+def trace(market: str, optimal_for: Side, method: Any, as_json: bool) -> None:
+    """Show each iteration's offers, tree, event and matching.
+
+    MARKET is a file, or the name of a bundled example.
+    """
+    found = _trace.trace(read_market(market), optimal_for=optimal_for, method=method)
+    finish(found.result.verdict, as_json, found.to_json, lambda: _trace.report(found))

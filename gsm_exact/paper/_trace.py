@@ -1,0 +1,161 @@
+"""The solver's run, event by event."""
+
+from collections.abc import Iterable, Iterator, Mapping
+from dataclasses import dataclass
+from decimal import MAX_EMAX, MIN_EMIN, Context, Decimal
+from typing import Any, Literal
+
+from rich.text import Text
+
+from .._errors import InputError
+from .._frozen import FrozenDict
+from .._market import Market, Side
+from .._payoffs.numeric import Number
+from .._reports.terminal import as_text, line, result_report
+from .._result import Result
+from .._solve import checked_market, watched_solve
+from .._solver.frontiers import Frontier
+from .._solver.hungarian import Hungarian
+from .._solver.tree import AlternatingTree, Event
+
+Pair = tuple[str, str]
+
+_MAX_NODES = 200  # a trace lists every offer at every step, so its size is cubic
+_ROUNDING = Context(10, Emin=MIN_EMIN, Emax=MAX_EMAX)
+_EVENTS = {
+    "start": "each node that makes offers asks for the most that an edge can give it",
+    "grow": "{edge} is tight, and the tree grows along it",
+    "augment": "{edge} is tight, and the matching grows",
+    "single": "{node} is at its reservation payoff, and is left single",
+    "spent": "{node}'s share of {edge} is 0, and it leaves that edge",
+    "jump": "{node} is at what the whole of {edge} pays it, a corner",
+    "halfway": "the step stops halfway, as pivoting went round in a circle",
+}
+
+
+@dataclass(frozen=True)
+class Iteration:
+    """The state just after an `event`, which happened to `node` on `edge`.
+
+    `tree` has the edges of the alternating tree of `root`. The offers `a` and `b` are the search's
+    own, rounded to ten digits: they are not certified.
+    """
+
+    event: Literal["start", "grow", "augment", "single", "spent", "jump", "halfway"]
+    root: str | None
+    node: str | None
+    edge: Pair | None
+    tree: tuple[Pair, ...]
+    matching: Mapping[str, str]
+    a: Mapping[str, Decimal]
+    b: Mapping[str, Decimal]
+
+    def to_json(self) -> dict[str, Any]:
+        """The iteration as `trace --json` prints it."""
+        return vars(self) | {
+            "edge": self.edge and list(self.edge),
+            "tree": [list(edge) for edge in self.tree],
+            "matching": [list(pair) for pair in self.matching.items()],
+            "a": {name: str(offer) for name, offer in self.a.items()},
+            "b": {name: str(offer) for name, offer in self.b.items()},
+        }
+
+
+@dataclass(frozen=True)
+class Trace:
+    """The `iterations` of the search that found `result`."""
+
+    method: str
+    iterations: tuple[Iteration, ...]
+    result: Result
+
+    def to_json(self) -> dict[str, Any]:
+        """The trace as `trace --json` prints it."""
+        steps = [iteration.to_json() for iteration in self.iterations]
+        return {"method": self.method, "iterations": steps, "result": self.result.to_json()}
+
+    def __str__(self) -> str:
+        return as_text(report(self))
+
+
+def trace(
+    market: Market, *, optimal_for: Side = "a", method: Literal["pivot", "paper"] = "pivot"
+) -> Trace:
+    """`solve` a market of up to 200 nodes, and keep each iteration.
+
+    >>> from gsm_exact import Edge
+    >>> steps = trace(Market([Edge("ann", "acme", 5), Edge("bob", "acme", 3)])).iterations
+    >>> [(step.event, step.node) for step in steps]
+    [('start', None), ('augment', 'ann'), ('grow', 'bob'), ('single', 'bob')]
+    """
+    checked_market(market)
+    if (nodes := len(market.a) + len(market.b)) > _MAX_NODES:
+        raise InputError(
+            f"the market has {nodes:,} nodes, and a trace is limited to {_MAX_NODES}; "
+            "solve gives its outcome"
+        )
+    recorder = _Recorder(market)
+    result = watched_solve(market, optimal_for, 30, method, None, recorder)
+    return Trace(method, tuple(recorder.iterations), result)
+
+
+class _Recorder:
+    """Keeps the last run only: a higher precision starts again."""
+
+    def __init__(self, market: Market) -> None:
+        self.market = market
+        self.iterations: list[Iteration] = []
+        self._run: Hungarian | None = None
+
+    def __call__(self, run: Hungarian, tree: AlternatingTree, event: Event) -> None:
+        if run is not self._run:
+            first = list(run.reservations)
+            for node in run.nodes:
+                first[node] = max([first[node], *(edge.top_a for edge in run.edges[node])])
+            start = Iteration("start", None, None, None, (), FrozenDict(), *self._offers(first))
+            self._run, self.iterations = run, [start]
+        names, kind = self.market._stated.names, event.kind.name.lower()
+        self.iterations.append(
+            Iteration(
+                kind,  # type: ignore[arg-type]
+                names[tree.root],
+                names[event.node],
+                self._pairs([event.edge])[0] if event.edge else None,
+                self._pairs(edge for link in tree.ends.values() for edge in link),
+                FrozenDict(self._pairs(mate for node in run.nodes if (mate := run.mates[node]))),
+                *self._offers(run.offers),
+            )
+        )
+
+    def _pairs(self, edges: Iterable[Frontier]) -> tuple[Pair, ...]:
+        stated = self.market._stated
+        ends = sorted(stated.edges[edge.index].ends for edge in edges)
+        return tuple((stated.names[a], stated.names[b]) for a, b in ends)
+
+    def _offers(self, offers: list[Number]) -> list[Mapping[str, Decimal]]:
+        return [
+            FrozenDict({name: _decimal(offers[node]) for name, node in nodes.items()})
+            for nodes in self.market._stated.nodes
+        ]
+
+
+def _decimal(offer: Number) -> Decimal:
+    number = _ROUNDING.create_decimal(str(offer)).normalize(_ROUNDING)
+    return Decimal(int(number)) if -(10**10) < number < 10**10 and number == int(number) else number
+
+
+def report(trace: Trace) -> Iterator[Text]:
+    """Each iteration in a few lines, and then the result."""
+    for t, step in enumerate(trace.iterations):
+        what = _EVENTS[step.event].format(node=step.node, edge="–".join(step.edge or ()))
+        yield line(f"{t}. {step.event}: {what}", "bold")
+        if step.root is not None:
+            yield line(
+                f"   tree      {', '.join([f'root {step.root}', *map('–'.join, step.tree)])}"
+            )
+        for side, offers in ("a", step.a), ("b", step.b):
+            yield line(f"   offers {side}  {', '.join(f'{n} {x}' for n, x in offers.items())}")
+        yield line(f"   matching  {', '.join(map('–'.join, step.matching.items())) or 'none'}")
+    if trace.iterations:
+        yield Text()
+    yield from result_report(trace.result)
