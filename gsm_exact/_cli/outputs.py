@@ -4,7 +4,6 @@ import functools
 import os
 from collections.abc import Callable, Iterable
 from dataclasses import dataclass
-from pathlib import Path
 from typing import Any, NoReturn
 
 import click
@@ -13,11 +12,10 @@ from rich.console import Console
 from rich.text import Text
 
 from proofs_checks._certificate import EXIT_CODES
-from proofs_checks._market import SIDES
 
 from .._errors import InputError
 from .._files.atomic import write_text
-from .._files.documents import read_document
+from .._files.markets import files_read
 from .._reports.csv import to_csv
 from .._reports.latex import DIGITS, to_latex
 from .._reports.terminal import show
@@ -41,8 +39,8 @@ class Tables:
             raise InputError("only one of --json, --csv - and --latex - can have standard output")
         tables = [path for path in (self.csv, self.latex) if path != _STDOUT]
         files = [path for path in (certificate, *tables) if path is not None]
-        if any(map(os.path.isfile, files)):
-            inputs += tuple(table for given in inputs if given for table in _node_tables(given))
+        if any(map(os.path.isfile, files)):  # the tables that a market names are inputs too
+            inputs += tuple(str(file) for given in inputs if given for file in files_read(given))
         for k, path in enumerate(files):
             check_output(path, *inputs)
             if os.path.realpath(path) in map(os.path.realpath, files[:k]):
@@ -76,16 +74,6 @@ class Tables:
         if verdict != "certified":
             show(report(), Console(stderr=True))
         raise click.exceptions.Exit(EXIT_CODES[verdict])
-
-
-def _node_tables(source: str) -> list[str]:
-    """The files that a market file names, which are inputs as much as it is."""
-    path = Path(source)
-    try:  # a pipe can be read only once
-        document = read_document(path) if path.is_file() else {}
-    except InputError:  # a table names no files, and reading the market reports any fault
-        return []
-    return [str(path.parent / name) for name in map(document.get, SIDES) if isinstance(name, str)]
 
 
 def table_options(command: Callable[..., None]) -> Callable[..., None]:

@@ -8,7 +8,7 @@ from .. import _solve
 from .._files.markets import read_market
 from .._market import Side
 from .._reports.terminal import result_report
-from .common import certificate_option, digits_option, json_option
+from .common import certificate_option, digits_option, json_option, save_certificate
 from .outputs import Tables, table_options
 
 
@@ -45,8 +45,7 @@ def solve(
         method=method,
         precision=precision,
     )
-    if certificate and result._certificate:
-        result.save_certificate(certificate)
+    save_certificate(result, certificate)
 
     def data() -> dict[str, Any]:
         steps = [step.to_json() for step in result.derivation] if derivation else None

@@ -155,12 +155,6 @@ def mark(axes: Axes, at: Result | Claim, x: float | None, y: float | None) -> No
         axes.axhline(y, color=INK, lw=1, label=label)
 
 
-def check_market(market: Market) -> None:
-    """Refuse what is not a market."""
-    if not isinstance(market, Market):
-        raise InputError(f"{quoted(market)} is not a Market; read_market reads one from a file")
-
-
 def file_format(path: str | PathLike[str]) -> str:
     """The format that a file's name asks for."""
     if (suffix := Path(path).suffix.lower()[1:]) not in _METADATA:

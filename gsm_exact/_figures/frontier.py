@@ -12,6 +12,7 @@ from .._errors import InputError
 from .._exact.value import Value
 from .._market import Market
 from .._result import Result
+from .._solve import checked_market
 from .canvas import (
     COLOURS,
     GREY,
@@ -19,7 +20,6 @@ from .canvas import (
     Node,
     Point,
     canvas,
-    check_market,
     coordinate,
     label_axes,
     legend,
@@ -42,7 +42,7 @@ def plot_frontier(market: Market, a: str, b: str, *, at: Result | Claim | None =
     `at` adds the payoffs of a result or a claim. If a split is proved to give both ends more, the
     region between those payoffs and the frontier is shaded, and the note names the split.
     """
-    check_market(market)
+    checked_market(market)
     nodes: tuple[Node, Node] = ("a", str(a)), ("b", str(b))
     edge = Edge(market, str(a), str(b))
     x, y = (None if at is None else payoff_at(market, at, node) for node in nodes)

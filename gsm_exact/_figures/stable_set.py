@@ -8,17 +8,18 @@ from typing import TYPE_CHECKING
 from proofs_checks._market import SIDES
 
 from .._claim import Claim
+from .._claims.check import best_agreeing
+from .._claims.stable_set import has_corners
 from .._errors import InputError, UndecidedError, quoted
 from .._market import Market, Side, side_index
 from .._result import Result
-from .._solve import solve
+from .._solve import checked_market, solve
 from .canvas import (
     COLOURS,
     GREEN,
     Node,
     Point,
     canvas,
-    check_market,
     coordinate,
     label_axes,
     legend,
@@ -45,7 +46,7 @@ def plot_stable_set(
     extreme of a slice, so a set that is not convex shows as it is. With corners the stable set
     may be in pieces; then only the outcomes that `solve` finds are drawn, and the figure says so.
     """
-    check_market(market)
+    checked_market(market)
     require_matplotlib()
     nodes = _node(market, x), _node(market, y)
     if nodes[0] == nodes[1]:
@@ -59,7 +60,7 @@ def plot_stable_set(
     try:
         outline, note = _outline(market, nodes, ends), ""
     except UndecidedError as error:
-        outline, note = [], f"Only two stable outcomes are drawn, and there may be others: {error}"
+        outline, note = [], f"Only these outcomes are drawn, and others may be stable, as {error}"
     figure, axes = canvas(5.6, 4.8, market.title, note)
     label_axes(axes, *nodes)
     if outline:
@@ -106,17 +107,18 @@ def _outline(market: Market, nodes: tuple[Node, Node], ends: dict[Side, Point]) 
     monotone. One path holds the outcomes best for A at a given x, which are also the outcomes best
     for B at a given y; the other has the sides exchanged.
     """
-    from .._claims.box import extreme_within
-
-    extreme_within(market, {}, "a")  # raises if there are corners, even where no slice is needed
+    if has_corners(market):
+        raise UndecidedError("the market has corners")
     ranges = [abs(a - b) for a, b in zip(ends["a"], ends["b"], strict=True)]
     if any(size <= 1e-9 * abs(end) for size, end in zip(ranges, ends["a"], strict=True)):
         return [ends["a"], ends["b"]]
 
     def path(sides: tuple[Side, Side]) -> list[Point]:
         def probe(axis: int, payoff: float) -> Point:
-            bounds = {nodes[axis]: (repr(payoff), repr(payoff))}
-            return _point(extreme_within(market, bounds, sides[axis]), nodes)
+            side, name = nodes[axis]
+            held = {name: repr(payoff)}
+            claim = Claim(a=held) if side == "a" else Claim(b=held)
+            return _point(best_agreeing(market, claim, sides[axis]), nodes)
 
         return _trace(probe, ends["a"], ends["b"], ranges)
 

@@ -74,6 +74,7 @@ def to_latex(result: Result, *, digits: int = DIGITS) -> str:
         lines = [
             r"% Needs \usepackage{booktabs}",
             *(r"\begin{table}", r"\centering", caption, r"\smallskip"),
+            r"\renewcommand{\arraystretch}{1.2}",
             rf"\begin{{tabular}}{{{columns}}}",
             *(*head, *body, r"\bottomrule"),
             *(r"\end{tabular}", r"\end{table}"),
@@ -100,6 +101,8 @@ def _exact(value: Value, digits: int) -> str:
     text = value._closed_form()
     if text is None or len(text) > _SHORT or "CRootOf" in text or text == value.to_decimal(digits):
         return ""
+    if re.fullmatch(r"[-0-9/]+", text):  # stacked fractions in adjacent rows would touch
+        return f"${text}$"
     import sympy as sp
 
     return f"${sp.latex(value.exact)}$"

@@ -7,11 +7,20 @@ import matplotlib
 import numpy as np
 import pytest
 
-from gsm_exact import Edge, InputError, Market, Result, UndecidedError, Value, read_market, solve
-from gsm_exact._claim import Claim
+from gsm_exact import (
+    Claim,
+    Edge,
+    InputError,
+    Market,
+    Result,
+    UndecidedError,
+    Value,
+    plot_frontier,
+    plot_network,
+    read_market,
+    solve,
+)
 from gsm_exact._figures.canvas import number, save
-from gsm_exact._figures.frontier import plot_frontier
-from gsm_exact._figures.network import plot_network
 
 
 def drawn(figure):

@@ -6,9 +6,7 @@ import pytest
 import sympy as sp
 from oracles import gale_shapley
 
-from gsm_exact import InputError, read_market, solve
-from gsm_exact._files.claims import read_claim
-from gsm_exact._gallery import copy_example, list_examples
+from gsm_exact import InputError, copy_example, list_examples, read_claim, read_market, solve
 
 MARKETS = [each.name for each in list_examples() if each.about is None]
 

@@ -7,9 +7,7 @@ import subprocess
 import pytest
 import sympy as sp
 
-from gsm_exact import Edge, InputError, Market, Result, read_market, solve
-from gsm_exact._reports.csv import to_csv
-from gsm_exact._reports.latex import to_latex
+from gsm_exact import Edge, InputError, Market, Result, read_market, solve, to_csv, to_latex
 
 FORMULAS = ["=1+1", "+x", "-x", "@x", " =1", "\t1", "'quoted"]
 PRINTABLE = ["[red]", "a_b & c", "$x", "100%", "#1", "{x", "x}", "~^", "a|<b>", "a--b", "José"]
