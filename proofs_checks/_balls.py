@@ -14,6 +14,9 @@ from ._formula import Tree
 LOCK = threading.RLock()
 NAN = arb("nan")
 
+_ZERO = arb(0)
+_CONSTANTS = {"pi": arb.pi, "E": arb.const_e}
+
 
 @contextmanager
 def precision(bits: int) -> Iterator[None]:
@@ -68,7 +71,7 @@ def narrow(f: Tree, y: arb, low: arb, high: arb) -> tuple[arb, arb]:
     return low, high
 
 
-@lru_cache(maxsize=4096)
+@lru_cache(maxsize=16384)
 def _fmpq(x: mpq) -> fmpq:
     return fmpq(int(x.numerator), int(x.denominator))
 
@@ -77,7 +80,7 @@ def _enclose(tree: Tree, s: arb) -> arb:
     if type(tree) is mpq:
         return arb(_fmpq(tree))
     if type(tree) is str:
-        return _finite(s if tree == "s" else arb.pi() if tree == "pi" else arb.const_e())
+        return _finite(s) if tree == "s" else _CONSTANTS[tree]()
     op = tree[0]
     if op == "if":
         return _enclose(tree[2] if _holds(tree[1], s) else tree[3], s)
@@ -96,8 +99,15 @@ def _enclose(tree: Tree, s: arb) -> arb:
     if op == "/":
         return _finite(x / y)
     if op == "^":
-        whole = type(tree[2]) is mpq and tree[2].denominator == 1
-        return _finite(x**y if x > 0 or (whole and x < 0) or (x.is_zero() and y > 0) else NAN)
+        if x > _ZERO or (x.is_zero() and y > _ZERO):
+            return _finite(x**y)
+        if type(tree[2]) is not mpq or tree[2].denominator > 1:
+            raise FloatingPointError
+        if x < _ZERO:
+            return _finite(x**y)
+        if tree[2] <= 0:
+            raise FloatingPointError
+        return _finite(arb(0, x.abs_upper() ** y))  # arb has no power of a ball around 0
     return x.min(y) if op == "Min" else x.max(y)
 
 

@@ -4,28 +4,64 @@ from collections.abc import Iterator
 
 from gmpy2 import mpq
 
-from ._formula import HALF, ONE, ZERO, Tree, make, occurrences
+from ._formula import HALF, ONE, ZERO, Tree, make, varies
 
 KINKS = ("if", "Min", "Max", "Abs")
 _TWO = mpq(2)
+_ARITHMETIC = ("+", "-", "*", "/")
+_UNDO = {"+": "-", "-": "+", "*": "/", "/": "*", "exp": "log", "log": "exp"}
 
 
-def affine(tree: Tree) -> tuple[Tree, Tree] | None:
-    """The slope and intercept of `tree`, if it is written as a straight line."""
-    if not occurrences(tree):
+def affine(tree: Tree, part: Tree = "s") -> tuple[Tree, Tree] | None:
+    """The slope and intercept of `tree`, if it is written as a straight line in `part`."""
+    if not varies(tree):
         return ZERO, tree
-    if tree == "s":
+    if tree == part:
         return ONE, ZERO
     op = tree[0]
-    if op not in ("+", "-", "*", "/") or not (x := affine(tree[1])) or not (y := affine(tree[2])):
+    if op not in _ARITHMETIC:
+        return None
+    if not (x := affine(tree[1], part)) or not (y := affine(tree[2], part)):
         return None
     if op in ("+", "-"):
         return make(op, x[0], y[0]), make(op, x[1], y[1])
-    if not occurrences(tree[2]):
+    if not varies(tree[2]):
         return make(op, x[0], y[1]), make(op, x[1], y[1])
-    if op == "*" and not occurrences(tree[1]):
+    if op == "*" and not varies(tree[1]):
         return make(op, x[1], y[0]), make(op, x[1], y[1])
     return None
+
+
+def first_part(tree: Tree) -> Tree:
+    """The first function of `s`, such as `exp(s)`, that the arithmetic of `tree` works on."""
+    while tree[0] in _ARITHMETIC:
+        tree = tree[1] if varies(tree[1]) else tree[2]
+    return tree
+
+
+def solutions(tree: Tree, y: Tree = ZERO) -> Iterator[Tree]:
+    """Guesses at the shares where `tree` is `y`, made by undoing one operation after another."""
+    if not varies(tree):
+        return
+    if line := affine(tree):
+        yield "/", ("-", y, line[1]), line[0]
+    elif tree[0] == "*" and tree[1] == tree[2]:
+        yield from solutions(("^", tree[1], _TWO), y)
+    elif tree[0] in ("exp", "log"):
+        yield from solutions(tree[1], (_UNDO[tree[0]], y))
+    elif len(tree) != 3:
+        return
+    elif tree[0] == "^" and not varies(tree[1]):
+        yield from solutions(tree[2], ("/", ("log", y), ("log", tree[1])))
+    elif tree[0] == "^" and not varies(tree[2]):
+        root = "^", ("Abs", y), ("/", ONE, tree[2])
+        yield from solutions(tree[1], root)
+        yield from solutions(tree[1], ("*", -ONE, root))
+    elif tree[0] in _ARITHMETIC and not varies(tree[2]):
+        yield from solutions(tree[1], (_UNDO[tree[0]], y, tree[2]))
+    elif tree[0] in _ARITHMETIC and not varies(tree[1]):
+        op, c, rest = tree
+        yield from solutions(rest, (_UNDO[op], y, c) if op in "+*" else (op, c, y))
 
 
 def switches(tree: Tree) -> list[Tree]:
@@ -49,7 +85,7 @@ def nodes(tree: Tree) -> Iterator[Tree]:
 
 def derivative(tree: Tree) -> Tree:
     """The derivative in `s`, away from kinks. It takes the bases of real powers to be positive."""
-    if not occurrences(tree):
+    if not varies(tree):
         return ZERO
     if tree == "s":
         return ONE
@@ -82,7 +118,7 @@ def derivative(tree: Tree) -> Tree:
         return make("/", dx, y)
     if op == "/":
         return "/", _plus(_times(dx, y), _times(-ONE, _times(x, dy))), ("^", y, _TWO)
-    if occurrences(y):
+    if varies(y):
         return _times(tree, _plus(_times(dy, ("log", x)), _times(y, ("/", dx, x))))
     less = y - 1 if type(y) is mpq else ("-", y, ONE)
     return _times(_times(y, ONE if less == ZERO else x if less == ONE else ("^", x, less)), dx)

@@ -31,6 +31,7 @@ FUNCTIONS = frozenset(
 )
 NAME = r"[^\W\d]\w*(?:\.[^\W\d]\w*)?"
 
+_MAX_EXPONENT = mpq(MAX_EXPONENT)  # which compares faster
 _NUMBER = re.compile(r"(?<![\w.])((?:[0-9]+\.?[0-9]*|\.[0-9]+)(?:[eE][-+]?[0-9]+)?)")
 _TOKEN = re.compile(rf"{NAME}|\*\*|<=|>=|\S")
 _CONDITIONS = {"<", "<=", "&", "|", "True", "False"}
@@ -47,7 +48,7 @@ def parse(text: str, names: Container[str] = ()) -> Tree:
     for name in used:
         if name not in names and name not in CONSTANTS:
             raise Malformed(f"uses the unknown name {name!r}")
-    return substitute(shape, dict(enumerate(map(_rational, parts[1::2]))))
+    return _fill(shape, list(map(_rational, parts[1::2])))
 
 
 def names_in(text: str) -> tuple[str, ...]:
@@ -71,7 +72,7 @@ def make(op: str, x: Tree, y: Tree) -> Tree:
     rational = type(x) is mpq
     if op == "^":
         if not (rational and y.denominator == 1 and (x or y > 0)):
-            if abs(y) > MAX_EXPONENT:
+            if abs(y) > _MAX_EXPONENT:
                 raise Malformed(f"has an exponent past the limit of {MAX_EXPONENT:,}")
             return op, x, y
         if bits(x) * abs(y) > 2 * MAX_BITS:
@@ -88,7 +89,9 @@ def make(op: str, x: Tree, y: Tree) -> Tree:
 
 def bits(x: mpq) -> int:
     """The length of a rational."""
-    return int(max(x.numerator.bit_length(), x.denominator.bit_length()))
+    top: int = x.numerator.bit_length()
+    bottom: int = x.denominator.bit_length()
+    return top if top > bottom else bottom
 
 
 def occurrences(tree: Tree, name: str = "s") -> int:
@@ -99,6 +102,13 @@ def occurrences(tree: Tree, name: str = "s") -> int:
     for operand in tree[1:]:
         count += occurrences(operand, name)
     return count
+
+
+def varies(tree: Tree) -> bool:
+    """Whether `tree` uses the share `s`."""
+    if type(tree) is not tuple:
+        return type(tree) is str and tree == "s"
+    return any(map(varies, tree[:0:-1]))  # sums nest to the left, so the right ends sooner
 
 
 def show(tree: Tree, context: int = 0) -> str:
@@ -127,11 +137,25 @@ def show(tree: Tree, context: int = 0) -> str:
     return f"({text})" if level < context else text
 
 
+def _fill(shape: Tree, numbers: list[mpq]) -> Tree:
+    """A shape with numbers in its slots."""
+    if type(shape) is not tuple:
+        return numbers[shape] if type(shape) is int else shape
+    if len(shape) != 3:
+        return (shape[0], *[_fill(operand, numbers) for operand in shape[1:]])
+    op, x, y = shape
+    return make(
+        op,
+        numbers[x] if type(x) is int else _fill(x, numbers),
+        numbers[y] if type(y) is int else _fill(y, numbers),
+    )
+
+
 def _too_long() -> Malformed:
     return Malformed(f"has a number past the limit of {MAX_DIGITS:,} digits")
 
 
-@lru_cache(maxsize=4096)
+@lru_cache(maxsize=16384)
 def _rational(literal: str) -> mpq:
     mantissa, _, exponent = literal.lower().partition("e")
     if len(exponent) > 9 or len(mantissa) + abs(int(exponent or 0)) > MAX_DIGITS:
@@ -146,11 +170,15 @@ def _shape(template: str) -> tuple[Tree, tuple[str, ...]]:
     parser = _Parser(template)
     tree = _numeric(parser.expression())
     parser.expect("")
-    level = [tree]
+    level, size = [tree], 0
     for _ in range(2 * MAX_NESTING):  # long sums and Piecewise nest without brackets
         level = [operand for node in level if type(node) is tuple for operand in node[1:]]
-    if level:
-        raise Malformed(f"chains more than {2 * MAX_NESTING} operations or pieces")
+        if (size := size + len(level)) > 4 * MAX_TOKENS:  # each a < b < c repeats its middle
+            raise Malformed(f"is longer than the limit of {MAX_TOKENS:,} symbols, written out")
+        if not level:
+            break
+    else:
+        raise Malformed(f"chains more than the limit of {2 * MAX_NESTING} operations or pieces")
     return tree, tuple(parser.names)
 
 

@@ -97,12 +97,13 @@ def _function(name: str, x: Interval) -> Interval:
     low, high = x
     if name == "Abs":
         return max(low, _DOWN.minus(high), _ZERO), max(high, _UP.minus(low))
-    if name in ("sin", "cos"):  # their slope is at most 1
+    if name in ("sin", "cos"):  # with curvature at most 1, they stay near their chord
         width = _UP.sub(high, low)
         if not (width < 2 and -1e30 < low < 1e30):
             return mpfr(-1), _ONE
-        least, most = getattr(_DOWN, name)(low), getattr(_UP, name)(low)
-        return max(mpfr(-1), _DOWN.sub(least, width)), min(_ONE, _UP.add(most, width))
+        sag = _UP.div(_UP.mul(width, width), 8)
+        least, most = min(map(getattr(_DOWN, name), x)), max(map(getattr(_UP, name), x))
+        return max(mpfr(-1), _DOWN.sub(least, sag)), min(_ONE, _UP.add(most, sag))
     if name == "log":
         low, high = max(low, _ZERO), max(high, _ZERO)
     return getattr(_DOWN, name)(low), getattr(_UP, name)(high)  # the rest increase

@@ -28,7 +28,7 @@ class Numbers:
 
     def define(self, name: str, definition: Any) -> Real:
         """Add a formula, the value of a payoff at a share, or the share that gives a value."""
-        if not (name[:1] == "x" and name[1:].isdecimal()):
+        if not (type(name) is str and name[:1] == "x" and name[1:].isdecimal()):
             raise Malformed(f"a number is named {name!r}, not x and digits")
         if type(definition) is not dict:
             value = self.read(definition)

@@ -1,19 +1,22 @@
 """Proof that a payoff is admissible: defined, continuous and strictly increasing."""
 
 from collections.abc import Iterator
+from contextlib import suppress
+from itertools import islice
 from math import inf
 
 from gmpy2 import mpq
 
 from ._balls import ball, enclose
-from ._calculus import KINKS, affine, derivative, nodes, switches
+from ._calculus import KINKS, affine, derivative, nodes, solutions, switches
 from ._errors import Rejected, Undecided, Undefined
-from ._formula import NOWHERE, ONE, ZERO, Tree, occurrences, show
+from ._formula import NOWHERE, ONE, ZERO, Tree, show, varies
 from ._reals import Field
 from ._signs import Counterexample, End, Range
 from ._sums import Real, Sum
 
 _MAX_PIECES = 1000
+_ANY, _NONNEGATIVE, _POSITIVE = range(1, 4)  # what is known of a formula's values
 
 
 class NotIncreasing(Rejected):
@@ -31,10 +34,40 @@ def prove_admissible(field: Field, f: Tree, weight: Real | None) -> bool:
     """
     if weight is None:
         return _prove_on(field, f, -inf, inf)
+    if _plainly_rises(f):
+        return False
     sign = field.sign(weight)
     if sign < 0 or (sign == 0 and _defined(field, f, ZERO)):
         return False
     return _prove_on(field, f, ZERO, weight if sign else mpq(1, 2**64))
+
+
+def _plainly_rises(f: Tree) -> int:
+    """0, unless the form of `f` alone makes it admissible for all s >= 0. Most payoffs end here."""
+    if type(f) is not tuple:
+        return _NONNEGATIVE if f == "s" else 0
+    if len(f) == 2:
+        return _ANY if f[0] == "log" and _plainly_rises(f[1]) == _POSITIVE else 0
+    if len(f) != 3:
+        return 0
+    op, x, y = f
+    if op in ("*", "+") and _plainly_positive(x):
+        x, y = y, x
+    if op in ("*", "/", "^", "+") and _plainly_positive(y):
+        known = _plainly_rises(x)
+        if op == "^" and known == _ANY:
+            return 0
+        return _POSITIVE if op == "+" and known == _NONNEGATIVE else known
+    if op in ("+", "-") and type(y) is mpq:
+        return min(_plainly_rises(x), _ANY)
+    return min(_plainly_rises(x), _plainly_rises(y)) if op == "+" else 0
+
+
+def _plainly_positive(c: Tree) -> bool:
+    """Whether `c` is a positive rational, or a rational power of one."""
+    if type(c) is tuple and c[0] == "^" and type(c[2]) is mpq:
+        c = c[1]
+    return type(c) is mpq and c > ZERO
 
 
 def prove_reaches(field: Field, f: Tree, reservation: Real) -> None:
@@ -46,11 +79,15 @@ def prove_reaches(field: Field, f: Tree, reservation: Real) -> None:
             return
         if not around > floor and field.compare(field.apply(f, s), reservation) <= 0:
             return
+    shares, piece = next(pieces(field, f, -inf, inf))
+    least = shares.limit(piece, -inf)
+    if least == -inf or (isinstance(least, mpq | Sum) and field.compare(least, reservation) < 0):
+        return
     raise Rejected("stays above its owner's reservation payoff however negative the share is")
 
 
 def pieces(field: Field, f: Tree, low: End, high: End) -> Iterator[tuple[Range, Tree]]:
-    """Cut a range at the kinks of `f` that lie on straight lines, from left to right."""
+    """Cut a range where a condition of `f` changes, and at its kinks on straight lines."""
     pending = [(low, high, f)]
     for _ in range(2 * _MAX_PIECES):
         if not pending:
@@ -75,11 +112,13 @@ def _resolve(shares: Range, f: Tree, cuts: list[Real]) -> Tree:
     f = (op, *[_resolve(shares, operand, cuts) for operand in f[1:ready]], *f[ready:])
     if op not in KINKS or cuts:
         return f
-    for line in map(affine, switches(f)):
-        if line is None:
+    for switch in switches(f):
+        if (line := affine(switch)) is None:
             if op == "if":
-                raise Undecided("a condition of Piecewise is not a bound on s, such as s < 4")
-            return f
+                cuts += _curved_cut(shares, switch)
+            if op != "if" or cuts:
+                return f
+            continue
         slope, intercept = map(field.evaluate, line)
         if field.sign(slope):
             cut = field.multiply(intercept, field.power(field.multiply(-ONE, slope), -ONE))
@@ -93,6 +132,21 @@ def _resolve(shares: Range, f: Tree, cuts: list[Real]) -> Tree:
     if op == "Abs":
         return ("*", -ONE, f[1]) if below else f[1]
     return f[1] if below == (op == "Min") else f[2]
+
+
+def _curved_cut(shares: Range, switch: Tree) -> list[Real]:
+    """Any share to cut at, or none once `switch` is proved to keep one sign in the range."""
+    field = shares.field
+    for guess in islice(solutions(switch), 8):
+        with suppress(Undefined):
+            if shares.contains(cut := field.evaluate(guess)):
+                return [cut]
+    _prove_defined(shares, switch)
+    with suppress(Counterexample):
+        side = mpq(field.sign(field.apply(switch, shares.inside())))
+        shares.prove_positive(("*", side, switch))
+        return []
+    raise Undecided("a condition of Piecewise could not be solved for s; write it as in s < 4")
 
 
 def _prove_on(field: Field, f: Tree, low: End, high: End) -> bool:
@@ -138,9 +192,9 @@ def _prove_defined(shares: Range, piece: Tree) -> bool:
                     side = mpq(shares.field.sign(shares.field.apply(g, shares.inside())))
                     shares.prove_positive(("*", side, g))
             elif op == "log" or (op == "^" and not whole):
-                may_vanish = op == "^" and not occurrences(node[2]) and shares.sign(node[2]) == 1
+                may_vanish = op == "^" and not varies(node[2]) and shares.sign(node[2]) == 1
                 if not _proves_positive(shares, node[1], may_vanish):
-                    smooth = smooth and not occurrences(node[1])
+                    smooth = smooth and not varies(node[1])
         except Counterexample as found:
             near = f" near s = {place(shares.field, found.args[0])}" if found.args else ""
             if node == NOWHERE:
@@ -173,26 +227,37 @@ def _prove_continuous(shares: Range, piece: Tree, f: Tree, end: Real) -> None:
 
 
 def _prove_increasing(shares: Range, piece: Tree, smooth: bool) -> None:
-    trend = shares.trend(piece)
+    trend = shares.sign(line[0]) if (line := affine(piece)) else shares.trend(piece)
     if trend is not None:
         if trend != 1:
             raise NotIncreasing(shares.inside())
         return
     if not smooth:
         raise Undecided("it has a root whose base is 0 inside the range")
-    slope = derivative(piece)
-    try:
-        if _proves_positive(shares, slope, may_vanish=True):
-            return
-    except Counterexample as found:
-        raise NotIncreasing(*found.args) from None
+    slope, kinked = derivative(piece), any(node[0] in KINKS for node in nodes(piece))
+    if kinked or shares.sign(slope) is not None or not _rises_from_an_end(shares, slope):
+        try:
+            if _proves_positive(shares, slope, may_vanish=True):
+                return
+        except Counterexample as found:
+            raise NotIncreasing(*found.args) from None
     # The slope is never negative. An analytic function is then flat nowhere or everywhere.
-    if any(node[0] in KINKS for node in nodes(piece)):
+    if kinked:
         raise Undecided("it never falls, but may be flat between its kinks")
     field, middle = shares.field, shares.inside()
     later = Range(field, middle, shares.high).inside()
     if field.compare(field.apply(piece, middle), field.apply(piece, later)) >= 0:
         raise NotIncreasing(middle)
+
+
+def _rises_from_an_end(shares: Range, slope: Tree) -> bool:
+    """Whether an analytic slope grows away from 0 at an end, where bounds cannot show its sign."""
+    for end, side in ((shares.low, ONE), (shares.high, -ONE)):
+        with suppress(Counterexample, Undecided):
+            if shares.limit(slope, end) == ZERO:
+                shares.prove_positive(("*", side, derivative(slope)), strictly=False)
+                return True
+    return False
 
 
 def place(field: Field, s: Real) -> str:

@@ -7,11 +7,11 @@ identity of real numbers, and its conditions are proved first.
 """
 
 from collections.abc import Iterable, Mapping
-from functools import lru_cache
+from functools import lru_cache, reduce
 from typing import Any, TypeAlias
 
 from flint import arb, fmpz
-from gmpy2 import gcd, iroot, is_power, lcm, mpq, mpz
+from gmpy2 import gcd, iroot, is_power, lcm, mpq, primorial, remove
 
 from . import _ties
 from ._balls import NAN, ball, enclose, narrow, precision
@@ -20,9 +20,10 @@ from ._formula import MAX_BITS, ONE, ZERO, Tree, bits, parse
 from ._sums import Atom, Monomial, Real, Sum, atoms_of, monomial, terms, total
 
 PRECISIONS = (64, 256, 1024, 4096, 16384, 65536)
-_TIES_AFTER = 1024
+_TIES_AFTER = 4096
 _POSITIVE = {"prime", "pi", "exp", "group"}
 _TANH = parse("1 - 2/(1 + exp(2*x))", ("x",))
+_SMALL_PRIMES = primorial(2**14)
 _INVERSE = {"sinh": "asinh", "asinh": "sinh"}
 
 Names: TypeAlias = Mapping[str, Any]
@@ -171,6 +172,8 @@ class Field:
             x, y = y, x
         if not isinstance(x, Sum):
             if isinstance(y, Sum):
+                if bits(x) > 1000 and any(bits(c) > 8 * MAX_BITS for _, c in y.terms):
+                    raise Undecided("a number has grown too long to work with")
                 return total((factors, x * c) for factors, c in y.terms)
             if min(bits(x), bits(y)) < MAX_BITS:  # or repeated squaring could fill the memory
                 return x * y
@@ -187,7 +190,8 @@ class Field:
         if sign < 0 and not whole:
             raise Undefined("it takes a fractional power of a negative number")
         if isinstance(p, Sum):
-            return self._exp(self.multiply(p, self._log(x)))
+            parts = (self.multiply(p, total([term])) for term in terms(self._log(x)))
+            return self._exp(reduce(self.add, parts, ZERO))
         factors, c = self._factored(x, positive=not whole)
         if whole and bits(c) * abs(p) <= 4 * MAX_BITS:
             c, factors = c ** int(p), tuple((index, e * p) for index, e in factors)
@@ -252,8 +256,15 @@ class Field:
 
     def _factored(self, x: Real, positive: bool = False) -> tuple[Monomial, mpq]:
         """`x` as a single term; if `positive`, one whose atoms are all positive."""
+        factors, c = self._term(x, positive)
+        if bits(c) > MAX_BITS:  # kept as atoms, whose powers cost no memory
+            return factors + self._primes(abs(c)), mpq(self.sign(c))
+        return factors, c
+
+    def _term(self, x: Real, positive: bool) -> tuple[Monomial, mpq]:
         if not isinstance(x, Sum):
-            return (self._primes(abs(x)), mpq(self.sign(x))) if bits(x) > MAX_BITS else ((), x)
+            return (), x
+        x = _ties.over_one_denominator(self, x) if len(x.terms) > 1 else x
         factors, c = x.terms[0]
         if len(x.terms) == 1 and (not positive or all(self._positive(i) for i, _ in factors)):
             return factors, c
@@ -309,17 +320,13 @@ def _factorise(c: mpq) -> tuple[tuple[mpq, mpq], ...]:
     """Powers whose product is `c`. A large base may be composite, which can only hide a tie."""
     found = []
     for n, sign in ((c.numerator, ONE), (c.denominator, -ONE)):
-        if n.bit_length() > MAX_BITS:
-            parts = [(n, 1)]
-        else:
-            whole = fmpz(int(n))
-            parts = whole.factor() if n < 2**48 else whole.factor_smooth(16)
-        for part, times in parts:
-            base, degree = mpz(int(part)), 2
-            while base > 1 and degree < 64 and is_power(base):
-                root, exact = iroot(base, degree)
-                base, times, degree = (
-                    (root, times * degree, degree) if exact else (base, times, degree + 1)
-                )
-            found.append((mpq(base), sign * int(times)))
+        if n.bit_length() <= MAX_BITS:
+            for prime, _ in fmpz(int(gcd(n, _SMALL_PRIMES))).factor() if n >= 2**64 else ():
+                n, times = remove(n, int(prime))
+                found.append((mpq(int(prime)), sign * times))
+            for degree in range(2, 64) if n >= 2**64 and is_power(n) else ():
+                while (root := iroot(n, degree))[1]:
+                    n, sign = root[0], sign * degree
+        parts = fmpz(int(n)).factor() if n < 2**64 else [(n, 1)]
+        found += [(mpq(int(part)), sign * times) for part, times in parts]
     return tuple(found)

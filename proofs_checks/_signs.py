@@ -6,9 +6,9 @@ from typing import TypeAlias
 from gmpy2 import mpq
 
 from ._balls import precision, rational
-from ._calculus import affine
+from ._calculus import affine, first_part, nodes
 from ._errors import Undecided, Undefined
-from ._formula import ONE, ZERO, Tree, occurrences
+from ._formula import ONE, ZERO, Tree, varies
 from ._intervals import bounds, interval
 from ._reals import Field
 from ._smt import Script, ask, number
@@ -82,19 +82,20 @@ class Range:
             found = _sum(x * right_sign, y * left_sign * (1 if op == "*" else -1))
             if found is not None:
                 return found
-        if op == "/" and (top := affine(left)) and (bottom := affine(right)):
-            return self.sign(("-", ("*", top[0], bottom[1]), ("*", top[1], bottom[0])))
+        part = first_part(g)
+        if op == "/" and (top := affine(left, part)) and (bottom := affine(right, part)):
+            turn = self.sign(("-", ("*", top[0], bottom[1]), ("*", top[1], bottom[0])))
+            inner = self.trend(part)
+            return None if turn is None or inner is None else turn * inner
         return None
 
     def sign(self, g: Tree) -> int | None:
         """The sign that `g` has throughout the range."""
         if type(g) is mpq:
             return 1 if g > 0 else -1 if g < 0 else 0
-        if not occurrences(g):
+        if not varies(g):
             return self.field.sign(self.field.evaluate(g))
-        if (
-            g not in self._signs
-        ):  # signs and trends ask each other, which could take exponential time
+        if g not in self._signs:  # or signs and trends could ask each other exponentially often
             self._signs[g] = self._varying_sign(g)
         return self._signs[g]
 
@@ -102,6 +103,9 @@ class Range:
         op = g[0] if type(g) is tuple else None
         if op == "exp" or (op == "^" and self.sign(g[1]) == 1):
             return 1
+        if op in ("sin", "cos"):  # both are positive on their first arch
+            angle = g[1] if op == "sin" else ("+", g[1], ("/", "pi", mpq(2)))
+            return 1 if self.sign(angle) == 1 == self.sign(("-", "pi", angle)) else None
         if op in ("*", "/", "+", "-"):
             x, y = self.sign(g[1]), self.sign(g[2])
             if x is not None and y is not None:
@@ -122,7 +126,7 @@ class Range:
 
     def limit(self, g: Tree, end: End) -> End | None:
         """The limit of `g` at an end of the range."""
-        if type(g) is not tuple or not occurrences(g):
+        if type(g) is not tuple or not varies(g):
             return end if g == "s" else self.field.evaluate(g)
         op, values = g[0], [self.limit(operand, end) for operand in g[1:]]
         if any(value is None for value in values):
@@ -155,6 +159,8 @@ class Range:
             found = first or -1
         elif op == "exp":
             return inf if first > 0 else ZERO
+        elif op == "tanh":
+            return mpq(first)
         elif op in ("Min", "Max"):
             extreme = -inf if op == "Min" else inf
             return extreme if extreme in (x, y) else y if isinstance(x, float) else x
@@ -200,6 +206,7 @@ class Range:
         return ends[0], ends[1]
 
     def _bisect(self, g: Tree, strictly: bool, budget: int) -> bool:
+        budget //= 1 + sum(1 for _ in nodes(g)) // 50  # a long formula gets fewer cells
         cells = [self._hull()]
         for low, high in cells:  # grows while cells are split
             least, most = bounds(g, {"s": interval(low, high)})

@@ -40,6 +40,19 @@ def cancels(field: "Field", x: Real) -> bool:
     return False
 
 
+def over_one_denominator(field: "Field", x: Sum) -> Sum:
+    """`x` as a single term, if it is one such as `1 - a/(1 + a)`; otherwise `x`."""
+    powers = [factor for factors, _ in x.terms for factor in factors]
+    group = max((i for i, e in powers if e == -1 and field.atoms[i].kind == "group"), default=None)
+    if group is None or any(i == group and e != -1 for i, e in powers):
+        return x
+    top = _open(field, x, group)
+    if top is None or len(terms(top)) != 1:
+        return x
+    [(factors, c)] = terms(top)
+    return Sum((field.merge(c, (*factors, (group, -ONE))),))
+
+
 def _open(field: "Field", x: Sum, group: int) -> Real | None:
     """`x` times a power of the positive `group`, with one bracket of it multiplied out."""
     inside = terms(field.atoms[group].argument)

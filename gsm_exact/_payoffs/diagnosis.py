@@ -1,12 +1,13 @@
 """Why a payoff is not admissible, in terms that its author can check by hand."""
 
+from contextlib import suppress
 from itertools import pairwise
 
 from gmpy2 import mpq
 
 from proofs_checks._errors import Rejected, Undecided, Undefined
 from proofs_checks._formula import ZERO, Tree, show
-from proofs_checks._payoffs import NotIncreasing, place
+from proofs_checks._payoffs import NotIncreasing, pieces, place
 from proofs_checks._reals import Field
 
 
@@ -14,6 +15,9 @@ def explain(f: Tree, weight: Tree | None, cause: Rejected | None) -> str | None:
     """The fault of `f`, given the checker's `cause`. With no cause, one that a search can prove."""
     where = "on all reals" if weight is None else f"on [0, {show(weight)}]"
     if cause is not None and not isinstance(cause, NotIncreasing):
+        at_zero = weight is not None and str(cause) == "is undefined at s = 0"
+        if at_zero and (hint := _mended(f, weight)):
+            return f"{cause}; {hint}"
         return f"{cause}; a payoff must be defined, continuous and increasing {where}"
     field = Field()
     for shares in _samples(field, weight, cause.near if cause else None):
@@ -37,6 +41,16 @@ def explain(f: Tree, weight: Tree | None, cause: Rejected | None) -> str | None:
             except Undecided:
                 continue
     return None if cause is None else f"is not strictly increasing {where}"
+
+
+def _mended(f: Tree, weight: Tree) -> str | None:
+    """How to give `f` its limit at 0, which CES utilities with a negative exponent need."""
+    field = Field()
+    with suppress(Rejected, Undecided):
+        shares, piece = next(pieces(field, f, ZERO, field.evaluate(weight)))
+        if isinstance(limit := shares.limit(piece, ZERO), mpq):
+            return f"to give it its limit there, write Piecewise(({limit}, s <= 0), (..., True))"
+    return None
 
 
 def _samples(field: Field, weight: Tree | None, near: object) -> list[list[mpq]]:
