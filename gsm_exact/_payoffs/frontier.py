@@ -8,7 +8,7 @@ import sympy as sp
 
 from proofs_checks._calculus import KINKS, nodes
 from proofs_checks._errors import Undecided, Undefined
-from proofs_checks._formula import ZERO, Tree
+from proofs_checks._formula import ZERO, Tree, substitute
 from proofs_checks._payoffs import pieces
 from proofs_checks._reals import Field
 from proofs_checks._signs import End, Range
@@ -24,6 +24,17 @@ _MAX_OPERATIONS = 200
 
 def inverse(f: Tree, weight: Tree | None) -> sp.Lambda:
     """The inverse of an admissible payoff on [0, `weight`], or on all reals for `None`."""
+    return _after_inverse(f, "s", weight)
+
+
+def frontier(source: Tree, target: Tree, weight: Tree, free: bool) -> sp.Lambda:
+    """What `target` pays on the rest of the weight, when `source` pays the argument."""
+    rest = substitute(target, {"s": ("-", weight, "s")})
+    return _after_inverse(source, rest, None if free else weight)
+
+
+def _after_inverse(f: Tree, g: Tree, weight: Tree | None) -> sp.Lambda:
+    """`g` at the share where `f` is the argument, with one case between any two of their kinks."""
     field = Field()
     ends: tuple[End, End] = (-inf, inf) if weight is None else (ZERO, field.evaluate(weight))
     forms = ClosedForms(field)
@@ -31,22 +42,23 @@ def inverse(f: Tree, weight: Tree | None) -> sp.Lambda:
     def exact(value: End) -> Any:
         return sp.oo * value if isinstance(value, float) else expression(forms.tree(value))
 
-    def unevaluated(formula: Tree, low: End, high: End) -> Any:
-        return InversePayoff(sp.Lambda(s, expression(formula)), x, exact(low), exact(high))
+    def unevaluated() -> Any:
+        return InversePayoff(sp.Lambda(s, expression(f)), x, *map(exact, ends))
 
     if weight is not None and field.sign(field.evaluate(weight)) <= 0:
-        return sp.Lambda(x, sp.S.Zero)
+        return sp.Lambda(x, expression(g, {"s": sp.S.Zero}))
     cases = []
-    for shares, piece in pieces(field, f, *ends):
-        closed = _closed(shares, piece)
-        last = shares.high is ends[1]
-        assert last or not isinstance(shares.high, float)
-        cases.append(
-            (
-                unevaluated(f, *ends) if closed is None else expression(closed),
-                last or x <= exact(field.apply(f, shares.high)),
+    try:
+        for shares, piece in pieces(field, f, *ends):
+            share = (
+                unevaluated() if (closed := _closed(shares, piece)) is None else expression(closed)
             )
-        )
+            for part, outer in pieces(field, g, shares.low, shares.high):
+                last = part.high is ends[1] or isinstance(part.high, float)
+                below = last or x <= exact(field.apply(f, part.high))
+                cases.append((expression(outer, {"s": share}), below))
+    except Undecided:
+        return sp.Lambda(x, expression(g, {"s": unevaluated()}))
     return sp.Lambda(x, sp.Piecewise(*cases))
 
 
@@ -66,12 +78,6 @@ def _closed(shares: Range, piece: Tree) -> Tree | None:
     return None
 
 
-def frontier(source: Tree, target: Tree, weight: Tree, free: bool) -> sp.Lambda:
-    """What `target` pays on the rest of the weight, when `source` pays the argument."""
-    share = inverse(source, None if free else weight).expr
-    return sp.Lambda(x, expression(target, {"s": expression(weight) - share}))
-
-
 def compose(steps: Sequence[sp.Lambda]) -> sp.Lambda:
     """The first step, then the second, and so on.
 
@@ -80,7 +86,7 @@ def compose(steps: Sequence[sp.Lambda]) -> sp.Lambda:
     """
     merged = list(steps[:1]) or [sp.Id]
     for step in steps[1:]:
-        last = merged[-1].expr
+        last = merged[-1](x)
         small = (sp.count_ops(last) + 1) * (sp.count_ops(step.expr) + 1) <= _MAX_OPERATIONS
         if small and not (last.has(sp.Piecewise) and step.expr.has(sp.Piecewise)):
             merged[-1] = sp.Lambda(x, step(merged[-1](x)))
