@@ -98,10 +98,10 @@ def assert_agrees_with_z3(result):
         assert solver.check(z3.Or(better)) == z3.unsat
 
 
-def assert_no_sampled_split_blocks(result, samples=24):
+def assert_no_sampled_split_blocks(result, samples=24, edges=None):
     """The definition itself, through sympy and floats, for payoffs that are given as text."""
     share = sp.Symbol("s")
-    for edge in result.market.edges:
+    for edge in edges or result.market.edges:
         u, v = (sp.sympify(f.replace("^", "**")) for f in (edge.payoff_a, edge.payoff_b))
         u, v = (sp.lambdify(share, f, "mpmath") for f in (u, v))
         x, y = float(result.a[edge.a]), float(result.b[edge.b])
