@@ -12,26 +12,22 @@ from pathlib import Path
 from typing import Any
 
 from proofs_checks import Malformed
-from proofs_checks._market import SIDES
 
 from .._errors import InputError, InputWarning, quoted
 from .._exact.value import Value, checked_digits
 from .._files.atomic import write_text
-from .._files.documents import read_document
-from .._files.markets import read_market
+from .._files.markets import files_read, read_market
 from .._files.write import market_document
 from .._market import Market, Side, side_index
 from .._payoffs.text import as_text
-from .._result import certificate_text
-from .._solve import solve
+from .._solve import checked_market, solve
 from .journal import Record, digest
 from .runner import TIME_LIMIT, Item, Options, Redo, Task, running
 from .tables import Batch, Sweep
 
 RESULTS = "results.jsonl"
 
-_DOCUMENTS = (".toml", ".json")
-_SUFFIXES = (*_DOCUMENTS, ".csv", ".tsv", ".xlsx")
+_SUFFIXES = (".toml", ".json", ".csv", ".tsv", ".xlsx")
 
 
 def batch(
@@ -82,8 +78,7 @@ def sweep(
     Nothing is proved about the values in between. The options are those of `batch`.
     """
     options = Options(out, workers, executor, scheduler, time_limit, redo, progress)
-    if not isinstance(market, Market):
-        raise InputError(f"{quoted(market)} is not a Market; read_market reads one from a file")
+    checked_market(market)
     if parameter not in market.parameters:
         known = ", ".join(market.parameters) or "none"
         raise InputError(f"the market has no market-wide parameter {parameter!r}; it has: {known}")
@@ -149,7 +144,7 @@ def _solved(market: Market, name: str, optimal_for: Side, digits: int) -> Record
     record: Record = {"status": result.verdict, "reason": result.reason}
     if result.verdict == "certified":
         path = f"certificates/{name}.json"
-        content = certificate_text(result._existing_certificate()).encode()
+        content = json.dumps(result._existing_certificate()).encode() + b"\n"
         record |= {"certificate": path, "result": result.to_json(), "files": {path: content}}
     return record
 
@@ -171,7 +166,7 @@ def _values(parameter: str, values: Iterable[Any]) -> list[str]:
 
 
 def _market_files(given: Any) -> list[Item]:
-    """The files in order, each named from their common folder. Node tables are not markets."""
+    """The files in order, each named from their common folder. A market's tables are left out."""
     sources = [given] if isinstance(given, str | PathLike) else given
     paths: set[Path] = set()
     folders = []
@@ -189,7 +184,10 @@ def _market_files(given: Any) -> list[Item]:
         folders.append(found[0].parent)
     if not paths:
         raise InputError("there are no markets to solve")
-    tables = {path: _node_tables(path) for path in paths}
+    tables = {
+        path: [Path(os.path.abspath(table)) for table in files_read(path)[1:]] for path in paths
+    }
+    named = {table for path in paths for table in tables[path] if table != path}
     root = os.path.commonpath(folders)
     return [
         Item(
@@ -197,7 +195,7 @@ def _market_files(given: Any) -> list[Item]:
             (name, str(path)),
             digest([_contents(each) for each in (path, *tables[path])]),
         )
-        for path in sorted(paths.difference(*tables.values()), key=_natural_order)
+        for path in sorted(paths - named, key=_natural_order)
     ]
 
 
@@ -215,19 +213,6 @@ def _natural_order(path: Path) -> tuple[list[Any], Path]:
     """So that m2 comes before m10."""
     parts = re.split("([0-9]+)", path.as_posix())
     return [int(part) if k % 2 else part for k, part in enumerate(parts)], path
-
-
-def _node_tables(path: Path) -> list[Path]:
-    """The other files that reading this market reads."""
-    if path.suffix.lower() in _SUFFIXES[len(_DOCUMENTS) :] or not path.is_file():
-        return []
-    try:
-        document = read_document(path)
-    except InputError:  # the item's own record will say so
-        return []
-    names = [document.get(side) for side in SIDES]
-    tables = [Path(os.path.abspath(path.parent / n)) for n in names if isinstance(n, str)]
-    return [table for table in tables if table.suffix.lower() not in _DOCUMENTS]
 
 
 def _contents(path: Path) -> str:

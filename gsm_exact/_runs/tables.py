@@ -101,7 +101,7 @@ class Sweep(Batch):
 
         return plot_sweep(self, path, nodes)
 
-    def _nodes(self) -> list[tuple[str, str]]:
+    def _nodes(self) -> list[tuple[Side, str]]:
         nodes = [(side, name) for side in SIDES for name in getattr(self.market, side)]
         return nodes if len(nodes) <= _NODES else []
 

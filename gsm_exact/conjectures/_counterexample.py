@@ -1,0 +1,171 @@
+"""A counterexample, and the files that let somebody else check it."""
+
+from __future__ import annotations
+
+import json
+from collections.abc import Iterable, Iterator, Mapping
+from dataclasses import dataclass
+from os import PathLike
+from pathlib import Path
+from tempfile import TemporaryDirectory
+from typing import Any
+
+from rich.text import Text
+
+from .._claim import Claim
+from .._claims.check import Check
+from .._claims.prove import Proof
+from .._claims.stable_set import StableSet
+from .._errors import InputError
+from .._files.atomic import write_bytes, write_text
+from .._files.markets import read_market
+from .._files.write import market_document, write_market
+from .._frozen import FrozenDict
+from .._market import Market
+from .._reports.latex import to_latex
+from .._reports.terminal import as_text, line, outcome_table, table, verdict_line
+from .._result import Result
+from .._verdict import Verdict
+from .._verify import verify
+
+FORMAT, VERSION = "gsm-exact counterexample", 1
+INDEX = "counterexample.json"
+
+_KINDS = {Result: "solve", Check: "check", Proof: "prove", StableSet: "stable-set"}
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class Counterexample:
+    """A `market` on which a predicate is false, and the `evidence` that the predicate used.
+
+    The evidence is what `solve`, `check` and their like returned, in order. Its certificates prove
+    those results. That the results contradict the conjecture is the predicate's word.
+    """
+
+    market: Market
+    evidence: tuple[Verdict, ...]
+    _files: Mapping[str, bytes]
+
+    def save(self, folder: str | PathLike[str]) -> None:
+        """Write the markets, certificates and LaTeX tables to a new or empty folder."""
+        try:
+            Path(folder).mkdir(parents=True, exist_ok=True)
+            others = {path.name for path in Path(folder).glob("[!.]*")}
+        except OSError as error:
+            raise InputError(f"{folder}: cannot be written: {error.strerror}") from None
+        if any(_read(Path(folder, name)) != self._files.get(name, b"") for name in others):
+            raise InputError(f"{folder}: holds other files; give the counterexample a new folder")
+        for name, content in self._files.items():
+            write_bytes(Path(folder, name), content)
+
+    def to_json(self) -> dict[str, Any]:
+        """The contents of the saved `counterexample.json`."""
+        return json.loads(self._files[INDEX])
+
+    def __repr__(self) -> str:
+        return f"<Counterexample {self.market!r}, with {len(self.evidence)} certificates>"
+
+    def __str__(self) -> str:
+        return as_text(self._report())
+
+    def _report(self) -> list[Text]:
+        report, shown = _market_report(self.market), [self.market]
+        for each, entry in zip(self.evidence, self.to_json()["evidence"], strict=True):
+            report += [Text(), line(f"{entry['certificate']}, about {entry['market']}", "bold")]
+            if each.market not in shown:
+                shown.append(each.market)
+                report += self._contrast(each.market)
+            if isinstance(each, Result):
+                report += outcome_table(each)
+            elif isinstance(each, Check):
+                report.append(line(f"Claim: {_claimed(each.claim)}"))
+            elif isinstance(each, Proof):
+                report.append(line(f"Statement: {each.statement}"))
+            report.append(verdict_line(each.verdict, each.reason))
+        return report
+
+    def _contrast(self, other: Market) -> list[Text]:
+        """Another market, in one line if only its parameters differ."""
+        ours = self.market
+        if all(getattr(other, key) == getattr(ours, key) for key in ("edges", "a", "b", "splits")):
+            return [line(f"Parameters: {_listed(other.parameters)}")] if other.parameters else []
+        return [*_market_report(other), Text()]
+
+
+def counterexample(statement: str, market: Market, results: Iterable[Verdict]) -> Counterexample:
+    """Write the files, and check each certificate as read back, against its market as read back."""
+    evidence: dict[bytes, Any] = {}
+    markets, entries = [market], []
+    with TemporaryDirectory() as temporary:
+        folder = Path(temporary)
+        write_market(market, folder / _market_file(0))
+        for each in _with_certificates(results):
+            name = f"{len(evidence) + 1}-{_KINDS[type(each)]}"
+            each.save_certificate(certificate := folder / f"{name}.json")
+            if (content := certificate.read_bytes()) in evidence:
+                certificate.unlink()
+                continue
+            evidence[content] = each
+            if each.market not in markets:
+                write_market(each.market, folder / _market_file(len(markets)))
+                markets.append(each.market)
+            about = folder / _market_file(markets.index(each.market))
+            if (checked := verify(certificate, read_market(about))).verdict != "certified":
+                raise InputError(f"{certificate.name} is {checked.verdict}: {checked.reason}")
+            if isinstance(outcome := each.outcome if isinstance(each, Check) else each, Result):
+                write_text(folder / f"{name}.tex", to_latex(outcome))
+            entry = {"certificate": certificate.name, "market": about.name}
+            entries.append(entry | {"result": each.to_json()})
+        index = {
+            "format": FORMAT,
+            "version": VERSION,
+            "statement": statement,
+            "market": market_document(market),
+            "evidence": entries,
+        }
+        write_text(folder / INDEX, json.dumps(index, indent=2) + "\n")
+        files = {path.name: path.read_bytes() for path in sorted(folder.iterdir())}
+    return Counterexample(market, tuple(evidence.values()), FrozenDict(files))
+
+
+def _with_certificates(results: Iterable[Verdict]) -> Iterator[Any]:
+    """Each result that has a certificate, after the outcomes that it rests on."""
+    for each in results:
+        parts: list[Verdict | None] = []
+        if isinstance(each, StableSet):
+            parts = [each.a_optimal, each.b_optimal, *each._matchings]
+        elif isinstance(each, Proof):
+            parts = [each.counterexample]
+        yield from (x for x in (*parts, each) if x is not None and x._certificate is not None)
+
+
+def _market_file(number: int) -> str:
+    return f"market-{number + 1}.toml" if number else "market.toml"
+
+
+def _read(path: Path) -> bytes | None:
+    return path.read_bytes() if path.is_file() else None
+
+
+def _market_report(market: Market) -> list[Text]:
+    header = ["a", "b", "weight", "payoff_a", "payoff_b"]
+    body = [
+        [*(str(getattr(edge, key)) for key in header), _listed(edge.parameters)]
+        for edge in market.edges
+    ]
+    report = table([*header, ""], body)
+    reservations = {name: value for name, value in {**market.a, **market.b}.items() if value != 0}
+    for label, values in ("Parameters", market.parameters), ("Reservation payoffs", reservations):
+        report += [line(f"{label}: {_listed(values)}")] if values else []
+    return report + ([line("Splits are free")] if market.splits == "free" else [])
+
+
+def _claimed(claim: Claim) -> str:
+    parts = [f"{side}.{name} = {x}" for side in "ab" for name, x in getattr(claim, side).items()]
+    if claim.matching is not None:
+        parts.insert(0, f"matching {{{', '.join(map('–'.join, claim.matching))}}}")
+    return ", ".join(parts)
+
+
+def _listed(values: Mapping[str, Any]) -> str:
+    return ", ".join(f"{name} = {value}" for name, value in values.items())
