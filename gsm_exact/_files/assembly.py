@@ -208,9 +208,13 @@ class _Assembly:
         def note(name: str, what: str) -> None:
             if name in used:
                 return
-            if fold(name.rpartition(".")[2]) in ("splits", *FORMULAS) and not name[1:2] == ".":
-                raise InputError(f"{what} is out of place; move it above the first [table]")
-            known = {*FORMULAS, *used, *(name[:2] + key for key in _NODE_KEYS)}
+            if fold(name) in ("splits", *FORMULAS):
+                raise InputError(
+                    f"{what} is out of place; in a market file, move it above the first [table]"
+                )
+            known = {*FORMULAS, *used}
+            if name.startswith(("a.", "b.")):
+                known.update(name[:2] + key for key in _NODE_KEYS)
             self.notes.append(f"{what} is not used{suggestion(name, known)}")
 
         for name in self.draft.parameters:

@@ -93,6 +93,8 @@ def _from_grid(grid: Grid, notes: Notes) -> Claim:
             "has no header of a claim: a,b for pairs, with payoff_a and payoff_b if they are "
             "known; a,payoff or b,payoff for one side; or side,node,payoff"
         )
+    if [cell for cell in grid.rows[header].cells if cell] == ["A", "B"]:
+        notes.append(f"row {grid.rows[header].number} is read as the header, not as the pair A–B")
     rows = _Rows(Table.read(grid, header, _COLUMNS, _TEXTS, notes), notes)
     claim = rows.by_node() if "side" in rows.unused else rows.by_pair()
     notes += [f"the column {quoted(name)} is not used" for name in rows.unused]

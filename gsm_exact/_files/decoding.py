@@ -21,7 +21,9 @@ _OTHER = ["cp1251", "cp1253", "cp1255", "cp1256", "cp874", "cp932", "gbk", "cp94
 _STRAY = re.compile("[\udc80-\udcff]")  # a byte that is not UTF-8
 _WORD = re.compile(rb"[A-Za-z]*[\x80-\xff][\x40-\xff]*")
 # What the wrong code page makes of a name: a sign inside it, or a capital after a small letter.
-_GARBLED = re.compile("[\ufffd¡¢¤¦¨¬¯¸¿ˇ˘˛˝]|[^\\W\\d][£¥¹³¾‡ˆ‰‹›][a-z]|[a-zß-ÿ][À-ÖØ-ÞŠŽŸŒ‚ƒ]")
+_GARBLED = re.compile("[\ufffd¡¢¤¦¨¬¯¸¿ˇ˘˛˝]|[^\\W\\d][£¥¹³¾‡ˆ‰‹›][a-z]|[a-zß-ÿ][À-ÖØ-ÞŠŽŸŒ‚]|ƒ")
+_MIXED = re.compile("[A-Za-z]{2}[À-ſ](?![\udc80-\udcff])|[À-ſ][a-z]{2}")  # UTF-8 among such bytes
+_RUN = re.compile(r"[^\0-\x7f²×·“”–]{4}|[^\0-\x7f]{5}")  # Latin names have plain letters too
 _FENCE = re.compile(r"\s*```\w*(\n.*\n)```\s*", re.DOTALL)
 
 
@@ -78,7 +80,7 @@ def _from_code_page(content: bytes, notes: Notes) -> str:
     page = _guess(b" ".join(list(dict.fromkeys(_WORD.findall(content)))[:2000]))
     partly = content.decode(errors="surrogateescape")
     if page == "cp1252" or content.startswith(codecs.BOM_UTF8):
-        # Such text is never UTF-8 by chance, so any UTF-8 in it came from another editor.
+        # Such text is hardly UTF-8 by chance, so any UTF-8 in it came from another editor.
         page = "cp1252"
         text = _STRAY.sub(lambda c: bytes([ord(c[0]) & 0xFF]).decode(page, "replace"), partly)
     else:
@@ -97,16 +99,18 @@ def _from_code_page(content: bytes, notes: Notes) -> str:
 
 def _guess(words: bytes) -> str | None:
     """The code page of the words that are not ASCII."""
-    strays = len(_STRAY.findall(partly := words.decode(errors="surrogateescape")))
-    if re.search("[a-z][À-ſ]|[À-ſ][a-z]", partly) and strays < len(partly) // 4:
-        return "cp1252"  # UTF-8 with a few stray letters
+    if _MIXED.search(words.decode(errors="surrogateescape")):
+        return "cp1252"
     for page in _LATIN:
         text = words.decode(page, "replace")
-        if not _GARBLED.search(text) and not re.search(r"[^\x00-\x7f²³½×·“”–]{4}", text):
+        if not _GARBLED.search(text) and not _RUN.search(text):
             return page
     from charset_normalizer import from_bytes  # good at scripts, but not at a few Latin names
 
-    best = from_bytes(words, cp_isolation=_OTHER).best()
     if 2 * len(re.findall(rb"[A-Za-z]", words)) > len(words.replace(b" ", b"")):
         return "cp1252"
-    return None if best is None else best.encoding
+    for match in from_bytes(words, cp_isolation=_OTHER):
+        # Much else passes for Korean, but only with Chinese characters mixed in.
+        if match.encoding != "cp949" or not re.search("[\u4e00-\u9fff]", str(match)):
+            return match.encoding
+    return None

@@ -4,14 +4,12 @@ import json
 import re
 import tomllib
 from collections.abc import Collection, Mapping
-from pathlib import Path
 from typing import Any
 
 from proofs_checks._json import without_repeats
 
 from .._errors import InputError, quoted
 from .._payoffs.pasted import DASHES, INVISIBLE, SPACES, plain_characters
-from .decoding import decode, read_bytes
 from .notes import Notes, fold, suggestion
 
 VERSION = 1
@@ -20,11 +18,7 @@ VERSION = 1
 _TYPOGRAPHY = re.compile(
     rf""""(?:\\.|[^"\\\n])*"|'[^'\n]*'|#.*|[“”„]([^“”"\n]*)[“”]|([{SPACES}{INVISIBLE}{DASHES}])"""
 )
-
-
-def read_document(path: Path) -> dict[str, Any]:
-    """The top-level table of a TOML or JSON file."""
-    return parse_document(decode(read_bytes(path), []), path.suffix.lower())
+_ACCENTED_KEY = re.compile(r"^([ \t]*)(?=[\w-]*[^\0-\x7f])([\w-]+)(?=[ \t]*=)", re.MULTILINE)
 
 
 def parse_document(text: str, suffix: str) -> dict[str, Any]:
@@ -35,7 +29,8 @@ def parse_document(text: str, suffix: str) -> dict[str, Any]:
         try:
             document = load(text)
         except ValueError:
-            document = load(text := _TYPOGRAPHY.sub(_typed, text))
+            text = _ACCENTED_KEY.sub(r'\1"\2"', _TYPOGRAPHY.sub(_typed, text))
+            document = load(text)
     except RecursionError:
         raise InputError("has lists or tables that are nested too deeply") from None
     except ValueError as error:
@@ -72,12 +67,16 @@ def _cause(error: str, text: str) -> str:
         return error
     line = "".join(text.split("\n")[int(place[1]) - 1 :][:1]).strip()
     advice = ""
-    if re.search(r"=\s*-?\d+,\d+$", line):
+    if line.startswith(("//", "/*")):
+        advice = "; take the comment out"
+    elif re.search(r",\s*[]}]", text) and error.startswith("Expecting"):
+        advice = "; JSON allows no comma after the last item"
+    elif re.search(r"=\s*-?\d+,\d+$", line):
         advice = "; write a decimal point, and no thousands separator"
+    elif re.match(r"\w+ \w[\w ]*=", line):
+        advice = "; put a key with spaces in quotes"
     elif re.search(r"""=\s*[^\s"'\[{][^"']*$""", line):
         advice = "; put a formula, a fraction or a name in quotes"
-    elif re.match(r"""[^"'=]*[^\x00-\x7f][^"'=]*=|\w+ \w[\w ]*=""", line):
-        advice = "; put a key with accents or spaces in quotes"
     return f"{error}: {quoted(line)}{advice}"
 
 

@@ -51,6 +51,18 @@ def checked(cells: list[Any]) -> list[Any]:
     return cells
 
 
+def name_origin(part: Columns | EdgeTable | Matrix, origin: str) -> None:
+    """Put the name of a table's file in the faults of its cells, which are raised later."""
+    if isinstance(part, EdgeTable):
+        lists = [part.a, part.b, *part.formulas.values(), *part.parameters.values()]
+    else:
+        lists = part.rows if isinstance(part, Matrix) else list(part.values())
+    for cells in lists:
+        for cell in cells:
+            if type(cell) is Unreadable:
+                cell.cause = f"{origin}: {cell.cause}"
+
+
 def columns_of(records: Iterable[Mapping[str, Any]]) -> Columns:
     """Records as columns, with `None` where one lacks a key."""
     rows = list(records)

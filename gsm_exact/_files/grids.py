@@ -14,7 +14,7 @@ PADDING = f" \t\n\r\0{SPACES}{INVISIBLE}"
 
 _DELIMITERS = "\t;,|"  # in order of preference: a comma may belong to a number
 _QUOTED = re.compile(r'"[^"]*"')
-_RULE = re.compile(r":?-{3,}:?")  # under a Markdown table's header
+_RULE = re.compile(r":?-{3,}:?")
 
 
 class Stored(str):
@@ -66,16 +66,18 @@ def parse_csv(text: str) -> Grid:
             start, line = line, reader.line_num + 1
         else:
             if start == reader.line_num:
-                rules = delimiter == "|"
-                return Grid([r for r in rows[:-1] if not (rules and _is_rule(r))], delimiter)
+                return Grid([row for row in rows[:-1] if not _is_markup(row, delimiter)], delimiter)
             line = start
     except csv.Error:
         raise InputError(f"row {line} has a cell that is too long, or an open quote") from None
     raise InputError(f"row {line} has a quote that is not closed")
 
 
-def _is_rule(row: Row) -> bool:
-    return all(_RULE.fullmatch(cell) for cell in row.cells if cell)
+def _is_markup(row: Row, delimiter: str) -> bool:
+    """A comment that numpy writes, or the rule under a Markdown table's header."""
+    if delimiter == " ":
+        return row.cells[0].startswith("#")
+    return delimiter == "|" and all(_RULE.fullmatch(cell) for cell in row.cells if cell)
 
 
 def _swallows_rows(cells: list[str], delimiter: str) -> bool:

@@ -5,6 +5,7 @@ from collections.abc import Callable, Mapping
 from contextlib import suppress
 from os import PathLike
 from pathlib import Path
+from types import ModuleType
 from typing import Any, TypeVar
 
 from proofs_checks._market import SIDES
@@ -13,16 +14,14 @@ from .._errors import InputError, quoted
 from .._market import Market
 from .assembly import assemble
 from .documents import known_keys, node_name, table
-from .draft import FORMULAS, SETTINGS, Columns, Draft, EdgeTable, Matrix, columns_of
+from .draft import FORMULAS, SETTINGS, Columns, Draft, EdgeTable, Matrix, columns_of, name_origin
 from .grids import Grid
-from .layouts import draft_of, edge_table, node_table
-from .matrices import read_matrix
 from .notes import Notes, fold, warning, within
 from .sources import EXAMPLES, load, locate, names_table, split_sheet
 
 __all__ = ["EXAMPLES", "files_read", "locate", "read_market"]
 
-T = TypeVar("T")
+T = TypeVar("T", bound=Columns | EdgeTable | Matrix)
 
 _KEYS = {*SETTINGS, *FORMULAS, *SIDES, "parameters", "edge"}
 _EDGE_KEYS = {*SIDES, *FORMULAS, "parameters"}
@@ -41,7 +40,7 @@ def read_market(source: str | PathLike[str]) -> Market:
     with warning() as notes, within(source, notes):
         content = load(path := locate(source), notes)
         if isinstance(content, Grid):
-            return assemble(draft_of(content, notes), notes)
+            return assemble(_layouts().draft_of(content, notes), notes)
         return assemble(_Reader(content, path.parent, notes).draft(), notes)
 
 
@@ -54,6 +53,13 @@ def files_read(source: str | PathLike[str]) -> list[Path]:
             if isinstance(content := load(path, []), dict):
                 tables = _Reader(content, path.parent, []).tables()
     return [path, *tables]
+
+
+def _layouts() -> ModuleType:
+    """The readers of tables load on first use, so that a small `solve` starts quickly."""
+    from . import layouts
+
+    return layouts
 
 
 class _Reader:
@@ -96,11 +102,12 @@ class _Reader:
         with within(name, self.notes):
             if not isinstance(grid := load(self._path(name), self.notes), Grid):
                 raise InputError("must be a CSV or xlsx table")
-            return read(grid, self.notes)
+            name_origin(part := read(grid, self.notes), name)
+            return part
 
     def _value(self, key: str, value: Any) -> Any:
         if self._is_file(value):
-            return self._from_file(value, read_matrix)
+            return self._from_file(value, _layouts().read_matrix)
         if not isinstance(value, list):
             return value
         if not all(isinstance(row, list) for row in value):
@@ -110,7 +117,7 @@ class _Reader:
     def _nodes(self, side: str) -> Columns:
         given = self.document.get(side, {})
         if isinstance(given, str):
-            return self._from_file(given, node_table)
+            return self._from_file(given, _layouts().node_table)
         if isinstance(given, list):
             records = given and all(isinstance(node, dict) for node in given)
             given = columns_of(given) if records else {"name": given}
@@ -131,7 +138,7 @@ class _Reader:
         if given is None:
             return None
         if isinstance(given, str):
-            return self._from_file(given, edge_table)
+            return self._from_file(given, _layouts().edge_table)
         if not isinstance(given, list):
             raise InputError("edge must be a list of tables; in TOML, write [[edge]]")
         records = [_spelled(edge, number) for number, edge in enumerate(given, 1)]

@@ -9,7 +9,7 @@ from .notes import Notes, fold
 from .numerals import Numerals, is_number
 from .tables import extent, is_counter, is_total, without_footnotes, without_title
 
-_CORNERS = re.compile(r"|names?|id|nodes?|index|weights?|unnamed:_0|\D*\w_?[/\\]_?\w\D*(?<!n/a)")
+_CORNERS = re.compile(r"names?|id|nodes?|index|weights?|unnamed:_0|\D+[/\\]\D+")
 _EDGE_TABLE = "; a table of edges needs the header a,b,weight"
 
 
@@ -18,8 +18,8 @@ def read_matrix(grid: Grid, notes: Notes) -> Matrix:
     rows = without_footnotes(without_title(grid.rows, notes), notes)
     margin = min(next(k for k, cell in enumerate(row.cells) if cell) for row in rows)
     rows = [Row(number, cells[margin : extent(cells)]) for number, cells in rows]
-    while len(rows) > 2 and _is_heading(rows[0].cells) and _is_header(rows[1].cells):
-        del rows[0]  # a title with commas, or names of groups of columns
+    while len(rows) > 2 and _is_heading(rows[0].cells, rows[1].cells):
+        notes.append(f"row {rows.pop(0).number} is above the table, and is not used")
     header = rows.pop(0) if _is_header(rows[0].cells) else None
     if not rows:
         raise InputError(f"has no rows of numbers{_EDGE_TABLE}")
@@ -29,6 +29,8 @@ def read_matrix(grid: Grid, notes: Notes) -> Matrix:
     first = [cells[0] for cells in body]
     named = width > 1 and _names_rows(titles, first)
     _note_doubts(rows[0], titles, first, named, notes)
+    if named and not header and any(row.number == rows[0].number - 1 for row in grid.rows):
+        notes.append(f"row {rows[0].number - 1} is read as a title, not as a node")
 
     def place(row: Row, index: int) -> str:
         return f"row {row.number}, column {margin + index + 1}"
@@ -54,12 +56,23 @@ def _is_text(cell: str) -> bool:
     return bool(cell) and not is_number(cell)
 
 
-def _is_heading(cells: list[str]) -> bool:
-    return any(map(_is_text, cells)) and not any(map(is_number, cells))
+def _is_heading(cells: list[str], below: list[str]) -> bool:
+    """Whether a row is a title that commas have cut up, or names groups of columns."""
+    if any(map(is_number, cells)):
+        return False
+    is_prose = any(" " in cell for cell in cells) and len(cells) < len(below) - _is_text(below[0])
+    return is_prose or _is_header(below)
 
 
 def _is_header(cells: list[str]) -> bool:
-    return bool(_CORNERS.fullmatch(fold(cells[0]))) or all(map(_is_text, cells))
+    if cells[0]:
+        return _is_corner(cells[0]) or all(map(_is_text, cells))
+    return any(map(_is_text, cells)) or all(map(str.isdecimal, cells[1:]))
+
+
+def _is_corner(cell: str) -> bool:
+    """Whether a cell is empty or is a label, such as `name` or `buyer/house`."""
+    return not cell or (bool(_CORNERS.fullmatch(fold(cell))) and not is_number(cell))
 
 
 def _width(header: Row | None, rows: list[Row], grid: Grid) -> int:
@@ -81,7 +94,7 @@ def _width(header: Row | None, rows: list[Row], grid: Grid) -> int:
 
 
 def _names_rows(titles: list[str] | None, first: list[str]) -> bool:
-    if titles and _CORNERS.fullmatch(fold(titles[0])):
+    if titles and _is_corner(titles[0]):
         return True
     if titles and len(first) > 2 and is_counter(first):
         raise InputError(
@@ -94,7 +107,14 @@ def _names_rows(titles: list[str] | None, first: list[str]) -> bool:
 def _note_doubts(
     top: Row, titles: list[str] | None, first: list[str], named: bool, notes: Notes
 ) -> None:
-    """Whole numbers can be names. They are read as values, but not silently."""
+    """Whole numbers can be names or values, so a choice between the two is reported."""
+    if titles and not titles[0] and not any(map(_is_text, titles + first)):
+        if not (is_counter(titles[1:]) and is_counter(first)):
+            notes.append(
+                "the first cell is empty, so the first row and column are read as names; "
+                'if they are names, put "name" in that cell'
+            )
+        return
     if titles is None:
         cells = top.cells[named:]
         serial = len(cells) > 2 + (cells[:1] == ["1"]) and is_counter(cells)
@@ -137,4 +157,7 @@ def check_numbers(matrix: Matrix) -> None:
         for cell in cells:
             if not cell[:1].isdigit() and _is_text(cell) and cell not in ("pi", "π", "E"):
                 row = quoted(matrix.a[k]) if matrix.a else f"{k + 1} of the matrix"
-                raise InputError(f"row {row} has {quoted(cell)} for a weight{_EDGE_TABLE}")
+                raise InputError(
+                    f"row {row} has {quoted(cell)} for a weight; a matrix with names begins with "
+                    f"an empty cell{_EDGE_TABLE}"
+                )

@@ -1,6 +1,5 @@
 """Saying where: errors and warnings that name their file."""
 
-import difflib
 import re
 import unicodedata
 import warnings
@@ -43,5 +42,7 @@ def fold(key: str) -> str:
 
 def suggestion(key: str, known: Iterable[str]) -> str:
     """The end of a message about a word that may be misspelt."""
-    close = difflib.get_close_matches(key, sorted(known), n=1, cutoff=0.75)
+    from difflib import get_close_matches
+
+    close = get_close_matches(key, sorted(known), n=1, cutoff=0.75)
     return f"; did you mean {quoted(close[0])}?" if close and close[0] != key else ""

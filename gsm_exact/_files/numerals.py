@@ -30,10 +30,10 @@ _STYLES = {
     for mark, other in (".,", ",.")
 }
 _IN_FORMULA = re.compile(r"(?<![\w.])[0-9]+(?:[.,][0-9]+)+")
-# Numbers that mean the same everywhere, and formulas with no comma.
-_is_clear = re.compile(
-    r"-?(?:[0-9]+(?:\.(?:[0-9]{1,2}|[0-9]{4,}))?|0\.[0-9]+)|(?=[^,]*\Z).*[*^].*"
-).fullmatch
+# Cells that need no work: formulas with no comma, and numbers. Where a comma may be the decimal
+# mark, that leaves out numbers such as 1.000.
+_CLEAR = re.compile(r"-?(?:0|[1-9][0-9]*)(?:\.[0-9]+)?|s|[^,*^]*(?:[*^]|[a-z]\()[^,]*")
+_CLEAR_BESIDE_COMMAS = re.compile(rf"(?!-?[1-9][0-9]{{0,2}}\.[0-9]{{3}}\Z)(?:{_CLEAR.pattern})")
 _MISSING = re.compile(r"[-+]?(nan|inf|infinity|∞)|#.*|n/?a|n\.a\.|null|none|\.|\?", re.IGNORECASE)
 _DATE = re.compile(r"[0-9]{1,4}([-/])[0-9]{1,2}\1[0-9]{1,4}|[0-9]+-[0-9]+")
 _BRACKETED = re.compile(r"\( *[0-9][0-9.,]* *\)")
@@ -54,7 +54,7 @@ def is_number(cell: str) -> bool:
 def _readings(digits: str) -> dict[str, str]:
     """The plain number that `digits` is under each decimal mark that it allows."""
     return {
-        mark: (re.sub("[^0-9]", "", match[1]) or "0") + (f".{match[3]}" if match[3] else "")
+        mark: (match[1].replace(match[2] or " ", "") or "0") + (f".{match[3]}" if match[3] else "")
         for mark, style in _STYLES.items()
         if (match := style.fullmatch(digits))
     }
@@ -67,11 +67,14 @@ class Numerals:
         self._columns, self._delimiter, self._notes = columns, delimiter, notes
         self._currency: str | None = None
         self._noted = False
+        marks = (re.search(r",[0-9]|\.[0-9]{3}\.", "\n".join(cells)) for cells in columns)
+        clear = _CLEAR_BESIDE_COMMAS if delimiter == ";" or any(marks) else _CLEAR
+        self._is_clear = clear.fullmatch
 
     def read(self, cells: Iterable[str], place: Callable[[int], str]) -> list[str]:
         """The cells as plain numbers and formulas. Blank cells stay blank."""
         return [
-            cell if type(cell) is str and _is_clear(cell) else self._cell(cell, k, place)
+            cell if type(cell) is str and self._is_clear(cell) else self._cell(cell, k, place)
             for k, cell in enumerate(cells)
         ]
 
@@ -85,6 +88,8 @@ class Numerals:
 
     def _value(self, cell: str) -> str:
         text = plain_characters(cell)
+        if self._delimiter == "," and re.fullmatch(r"0[0-9]{2}(\.[0-9]+)?", text):
+            raise Malformed("may be the end of a number such as 1,000; write it without commas")
         if numeral := _NUMERAL.fullmatch(text):
             currency = numeral["before"] or numeral["after"]
             self._currency = self._currency or currency
@@ -113,7 +118,7 @@ class Numerals:
         readings = _readings(digits)
         if not readings:
             raise Malformed("is not a number: its separators are misplaced")
-        if len(set(readings.values())) == 1:
+        if len(readings) == 1 or readings["."] == readings[","]:
             return readings.popitem()[1]
         marks, grouped = self._evidence
         if len(marks) == 1:

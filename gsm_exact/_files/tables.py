@@ -47,7 +47,7 @@ def without_title(rows: list[Row], notes: Notes) -> list[Row]:
             break
         elif (filled(row) == 1 and start == index) or rows[index + 1].number > row.number + 1:
             start = index + 1
-    note_skipped(rows[:start], notes)
+    _note_skipped(rows[:start], width, notes)
     return rows[start:]
 
 
@@ -56,10 +56,10 @@ def _has_corner(row: Row, below: Row) -> bool:
     return extent(row.cells) == extent(below.cells) and filled(row) == filled(below) - 1 > 0
 
 
-def note_skipped(rows: list[Row], notes: Notes) -> None:
-    """Text above a table is a title, but numbers there may be data."""
+def _note_skipped(rows: list[Row], width: int, notes: Notes) -> None:
+    """Text above a table is a title, but numbers or a full row there may be data."""
     for row in rows:
-        if filled(row) > 1 and any(cell and is_number(cell) for cell in row.cells):
+        if filled(row) > 1 and (filled(row) == width or any(map(is_number, row.cells))):
             notes.append(f"row {row.number} is above the table, and is not used")
 
 
@@ -109,9 +109,10 @@ class Table:
         cls, grid: Grid, header: int, keys: Collection[str], texts: Collection[str], notes: Notes
     ) -> "Table":
         """The table under a row of `grid`. The columns that are not `texts` hold values."""
-        note_skipped(grid.rows[:header], notes)
+        _note_skipped(grid.rows[:header], filled(grid.rows[header]), notes)
         (_, titles), *rows = without_footnotes(grid.rows[header:], notes)
-        rows = [row for row in rows if row.cells != titles]  # files joined end to end
+        if filled(grid.rows[header]) > 2:  # files joined end to end; but a,b may be a pair
+            rows = [row for row in rows if row.cells != titles]
         if not rows:
             raise InputError("has a header, but no rows below it")
         width = max(len(row.cells) for row in rows)

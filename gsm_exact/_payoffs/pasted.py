@@ -115,10 +115,8 @@ class _Rewriter:
                 op = {"·": "*", "**": "^"}.get(self.tokens.pop(), token)
                 if op in _BRACKETS.values():
                     raise Malformed(f"has {op!r} without its opening bracket")
-                if op in ("/", "^"):
-                    tight = len(parts)
-                elif follows_operand:  # not a sign
-                    tight = None
+                if follows_operand:  # not a sign
+                    tight = len(parts) if op in ("/", "^") else None
                 parts.append(_GAPS.get(op, op) if follows_operand else op)
                 follows_operand = False
                 continue

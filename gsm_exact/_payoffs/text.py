@@ -49,7 +49,7 @@ def as_text(value: Any, parameters: Container[str] = (), share: bool = False) ->
         raise Malformed("is not a finite number")
     if not text:
         raise Malformed("is empty")
-    if _is_strict(_shape(text)):
+    if _is_plain(text) or _is_strict(_shape(text)):
         return text
     text = tidy(text)
     if "π" in text and "π" not in parameters:
@@ -69,6 +69,8 @@ class Scope:
 
     def write_out(self, value: Any, share: bool = False) -> str:
         """`value` as a formula with no parameters; it may use `s` if `share`."""
+        if type(value) is int and abs(value) < 2**64:
+            return str(value)
         text = value
         if type(value) is not str or (places := _ready(value)) is None:
             text = as_text(value, self._values, share)
@@ -110,7 +112,7 @@ class Scope:
             advice = f"write {name}(s)"
         elif re.fullmatch("s[0-9]+", name):
             advice = f"write s^{name[1:]} for a power"
-        elif name.endswith("s") and name[:-1] in self._values:
+        elif name.endswith("s") and (name[:-1] in self._values or name == "πs"):
             advice = f"write {name[:-1]}*s for a product"
         elif name in ("x", "S"):
             advice = "a node's own share is s"
