@@ -1,6 +1,7 @@
 """Formulas as sympy objects, and back."""
 
 from collections.abc import Container, Mapping
+from contextlib import suppress
 from functools import reduce
 from typing import Any
 
@@ -38,7 +39,11 @@ class InversePayoff(sp.Function):
 
     @classmethod
     def eval(cls, f: Any, y: Any, low: Any, high: Any) -> Any:
-        return next((end for end in (low, high) if end.is_finite and f(end) == y), None)
+        for end in (low, high):
+            with suppress(TypeError, ValueError):  # sympy cannot compare the value at a pole
+                if end.is_finite and f(end) == y:
+                    return end
+        return None
 
     def _eval_is_extended_real(self) -> bool:
         return True

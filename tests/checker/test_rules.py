@@ -44,7 +44,7 @@ FORGED = {
     # Payoffs
     "is not strictly increasing": one_edge("Min(s,2)", "2"),
     "jumps at s = 2": one_edge("Piecewise((s,s<2),(s+1,True))", "5"),
-    "has a pole": one_edge("s+0/(s-1)", "4"),
+    "has a pole": one_edge("s+0*log(2)/(s-1)", "4"),
     "has no real value": one_edge("s+0*sqrt((s-1)*(s-2))", "4"),
     "no piece applies": one_edge("Piecewise((s,s<=1),(s,s>=2))", "4"),
     "is undefined at s = 2": one_edge("Piecewise((s,s<2),(s,s>2))+0*log(2)", "4"),

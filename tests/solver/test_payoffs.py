@@ -22,6 +22,7 @@ ON_A_WEIGHT = [
     "Piecewise((s^2, s^2 < 2), (2*s^2 - 2, True))",
     "Piecewise((s, log(1 + s) < 1), (2*s - E + 1, True))",
     "Min(s, sqrt(s))",
+    "Min(s - 2, log(s))",
     "s^0.7/(1 + s^0.7)",
     "exp(s)/(1 + exp(s))",
     "1.05^s - 1",
