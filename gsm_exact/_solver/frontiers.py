@@ -60,13 +60,13 @@ class Frontier:
     """
 
     __slots__ = (
-        "_least_a",
-        "_least_b",
+        "least_a",
+        "least_b",
         "_payoff_a",
         "_payoff_b",
         "_share_a",
         "_share_b",
-        "_weight",
+        "weight",
         "a",
         "b",
         "bottom_a",
@@ -103,8 +103,8 @@ class Frontier:
         self.bottom_a, self.bottom_b = max(floor_a, first.least), max(floor_b, second.least)
         # At a cusp such as s^0.3, a share that is 0 but for rounding must pay as 0 does.
         noise = 64 * numbers.epsilon * size
-        self._least_a, self._least_b = low_a + noise, low_b + noise
-        self._weight = weight
+        self.least_a, self.least_b = low_a + noise, low_b + noise
+        self.weight = weight
         self._payoff_a, self._share_a = first.payoff, first.share
         self._payoff_b, self._share_b = second.payoff, second.share
         wide = low_a + low_b + noise < weight
@@ -119,8 +119,8 @@ class Frontier:
             return self.bottom_b - (offer - self.top_a)
         if offer <= self.bottom_a:
             return self.top_b + (self.bottom_a - offer)
-        share = self._weight - self._share_a(offer)
-        return self._payoff_b(share) if share > self._least_b else self.bottom_b
+        share = self.weight - self._share_a(offer)
+        return self._payoff_b(share) if share > self.least_b else self.bottom_b
 
     def to_a(self, offer: Number) -> Number:
         """What is left for `a` when `b` has this offer."""
@@ -128,8 +128,8 @@ class Frontier:
             return self.top_a + (self.bottom_b - offer)
         if offer >= self.top_b:
             return self.bottom_a - (offer - self.top_b)
-        share = self._weight - self._share_b(offer)
-        return self._payoff_a(share) if share > self._least_a else self.bottom_a
+        share = self.weight - self._share_b(offer)
+        return self._payoff_a(share) if share > self.least_a else self.bottom_a
 
 
 def frontiers(rounded: Rounded, side: int, edges: Iterable[int]) -> list[Frontier]:

@@ -5,16 +5,45 @@ the tree or change the matching. A's offers only fall and B's only rise, and no 
 """
 
 from collections.abc import Callable, Iterable, Sequence
-from heapq import heapify, heappop, heappush, heapreplace
-from typing import TypeAlias
+from contextlib import suppress
+from random import Random
+from typing import TYPE_CHECKING, TypeAlias
 
-from .._payoffs.numeric import Number
+from .._payoffs.numeric import FLOAT_BITS, Number
+from .._progress import report
 from .frontiers import Frontier, Rounded, Stall
-from .tree import AlternatingTree, Event, Kind
+from .heaps import Heaps
+from .tree import AlternatingTree, Event, Kind, Link
+
+if TYPE_CHECKING:
+    from .rows import Rows
+
+_MANY_EDGES = 10_000
 
 # The inner step: lower the tree to its next event, leaving it tight and stable in `offers`.
 Method: TypeAlias = Callable[["Hungarian", AlternatingTree], Event]
 Watcher: TypeAlias = Callable[["Hungarian", AlternatingTree, Event], None]
+
+
+class Pace:
+    """How far the inner step should try to leap: twice as far after a success, and after a failure
+    not at all for a while.
+    """
+
+    def __init__(self, leaps: bool) -> None:
+        self._leaps, self._stride = leaps, 4
+        self._wait = self._patience = 4
+
+    def stride(self) -> int:
+        self._wait -= 1
+        return self._stride if self._leaps and self._wait < 0 else 0
+
+    def record(self, success: bool) -> None:
+        if success:
+            self._stride, self._patience = 2 * self._stride, 1
+        else:
+            self._stride, self._wait = max(2, self._stride // 4), self._patience
+            self._patience *= 2
 
 
 class Hungarian:
@@ -22,7 +51,7 @@ class Hungarian:
 
     def __init__(self, rounded: Rounded, side: int, edges: Iterable[Frontier]) -> None:
         self.rounded, self.side = rounded, side
-        self.tolerance, self._never = rounded.numbers.tolerance, -rounded.numbers.inf
+        self.tolerance = rounded.numbers.tolerance
         self.reservations = rounded.reservations
         self.nodes = list(rounded.market._stated.nodes[side].values())
         self.offers: list[Number] = list(self.reservations)
@@ -30,57 +59,73 @@ class Hungarian:
         # Of a B node: the edge from which its offer derives, or its own one after a jump.
         self.sources: list[Frontier | None] = [None] * len(self.offers)
         self.edges: dict[int, list[Frontier]] = {node: [] for node in self.nodes}
-        # What an edge offers its A node only falls. So each A node keeps its edges in a heap by
-        # their last known offers, and looks again only at those that come to the top.
-        self._heaps: dict[int, list[tuple[Number, bool, int, Frontier]]] = {}
-        self._stamps = [0] * len(self.offers)
-        # Of each A node in the tree: the edges to B nodes of the tree that have left its heap.
-        self.inner: dict[int, list[Frontier]] = {}
-        self._floors: dict[int, Event] = {}
         for edge in edges:
             self.edges[edge.a].append(edge)
-        for node, own in self.edges.items():
-            self._heaps[node] = heap = [self._entry(edge) for edge in own]
-            heapify(heap)
-            if heap:
-                self.offers[node] = max(self.offers[node], -heap[0][0])
-        self._steps_left = 1000 + 100 * (len(self.nodes) ** 2 + sum(map(len, self.edges.values())))
+            offer = min(edge.to_a(self.offers[edge.b]), edge.top_a)
+            self.offers[edge.a] = max(self.offers[edge.a], offer)
+        size = sum(map(len, self.edges.values()))
+        self.finder = self._finder(size)
+        self.pace = Pace(leaps=False)
+        self._floors: dict[int, Event] = {}
+        self._steps_left = 1000 + 100 * (len(self.nodes) ** 2 + size)
 
-    def run(self, lower: Method, roots: Iterable[int], watch: Watcher | None = None) -> None:
+    def _finder(self, size: int) -> "Heaps | Rows":
+        pairs = len(self.nodes) * (len(self.offers) - len(self.nodes))
+        if self.rounded.numbers.bits == FLOAT_BITS and size > max(_MANY_EDGES, pairs / 4):
+            from .rows import Rows, Unsuitable  # numpy is slow to import
+
+            with suppress(Unsuitable):
+                return Rows(self)
+        return Heaps(self)
+
+    def run(self, lower: Method, roots: Sequence[int], watch: Watcher | None = None) -> None:
         """Settle each of `roots`, and every node that it displaces."""
-        for first in roots:
+        for count, first in enumerate(roots):
+            report("solving", count / len(roots))
             root: int | None = first
             while root is not None:
                 root = self._phase(root, lower, watch)
 
     def _phase(self, root: int, lower: Method, watch: Watcher | None) -> int | None:
         """Lower one tree until the matching changes. Returns the node that this displaces."""
-        tree = AlternatingTree(root)
-        self.inner, self._floors = {root: []}, {}
-        recent = [root]
+        tree, recent = AlternatingTree(root), [root]
+        self._floors, self.pace = {}, Pace(leaps=watch is None)  # a watcher sees every step
         while True:
             self._steps_left -= 1
             if self._steps_left < 0:
                 raise Stall
             event = self._tight_event(tree, recent) or lower(self, tree)
-            edge, displaced = event.edge, None
-            over = event.kind > Kind.GROW
+            over, displaced = event.kind > Kind.GROW, None
             if event.kind == Kind.JUMP:  # a B node of the tree may have risen past the corner
-                over = edge is not None and self._jumps(edge)
+                over = event.edge is not None and self.jumps(event.edge)
             if over:
                 displaced = self._rematch(tree, event)
             elif event.kind == Kind.GROW:
-                assert edge is not None and (mate := self.mates[edge.b]) is not None
-                tree.add(edge, mate)
-                self.inner[mate.a] = []
-                recent += [event.node, mate.a]
+                recent += [edge.a for edge in self.grow(tree, event)]
             if watch is not None:
                 watch(self, tree, event)
             if over:
-                for node, edges in self.inner.items():
-                    for edge in edges:
-                        heappush(self._heaps[node], (-edge.bound, True, edge.index, edge))
+                self.finder.reset()
                 return displaced
+
+    def grow(self, tree: AlternatingTree, event: Event) -> Link:
+        """Add the B node of a `GROW` event, and its partner."""
+        assert event.edge is not None
+        mate = self.mates[event.edge.b]
+        assert mate is not None
+        tree.add(event.edge, mate)
+        self.finder.joined(mate.b)
+        return event.edge, mate
+
+    def prune(self, tree: AlternatingTree, added: list[Link]) -> None:
+        """Undo the latest growth."""
+        for _, mate in reversed(added):
+            tree.remove(mate.b)
+            del tree.edges[mate.a]
+        self._floors = {}
+        self.finder.reset()
+        for node in tree.ends:
+            self.finder.joined(node)
 
     def _tight_event(self, tree: AlternatingTree, recent: list[int]) -> Event | None:
         """An event that is due already, so that whole subtrees join without any lowering."""
@@ -105,37 +150,16 @@ class Hungarian:
         return event
 
     def _outside(self, tree: AlternatingTree, node: int) -> Event:
-        heap, reservation = self._heaps[node], self.reservations[node]
-        least = reservation + self.slack(reservation)
-        while heap:
-            edge = heap[0][3]
-            if edge.dead:
-                heappop(heap)
-            elif edge.stamp != self._stamps[edge.b]:
-                heapreplace(heap, self._entry(edge))
-            elif self._jumps(edge):
-                kind = Kind.JUMP
-                break
-            elif edge.b in tree.ends:
-                self.inner[node].append(heappop(heap)[3])
-            else:
-                kind = Kind.AUGMENT if self.mates[edge.b] is None else Kind.GROW
-                break
-        if not heap or (edge.bound <= least and kind != Kind.AUGMENT):
-            return Event(reservation, Kind.SINGLE, node)
-        return Event(edge.bound, kind, node, edge)
+        edge, reservation = self.finder.best(tree, node), self.reservations[node]
+        if edge is not None:
+            single = self.mates[edge.b] is None
+            kind = Kind.JUMP if self.jumps(edge) else Kind.AUGMENT if single else Kind.GROW
+            if kind == Kind.AUGMENT or edge.bound > reservation + self.slack(reservation):
+                return Event(edge.bound, kind, node, edge)
+        return Event(reservation, Kind.SINGLE, node)
 
-    def _entry(self, edge: Frontier) -> tuple[Number, bool, int, Frontier]:
-        """Bring an edge's offer up to date. Of equal offers, one from a single node comes first."""
-        offer, taken = self.offers[edge.b], self.mates[edge.b] is not None
-        edge.stamp = self._stamps[edge.b]
-        if taken and offer >= edge.top_b - self.slack(offer):
-            edge.dead, edge.bound = True, self._never
-        else:
-            edge.bound = edge.to_a(offer) if offer > edge.bottom_b else edge.top_a
-        return -edge.bound, taken, edge.index, edge
-
-    def _jumps(self, edge: Frontier) -> bool:
+    def jumps(self, edge: Frontier) -> bool:
+        """Whether the edge's B node would gain even from a share of 0."""
         offer = self.offers[edge.b]
         return offer < edge.bottom_b and offer < edge.bottom_b - self.slack(offer)
 
@@ -154,7 +178,7 @@ class Hungarian:
         """Take the offers of a lowered tree."""
         for node, offer in offers.items():
             self.offers[node] = offer
-            self._stamps[node] += 1
+            self.finder.changed(node)
 
     def _rematch(self, tree: AlternatingTree, event: Event) -> int | None:
         """Free the event's node along the tree, and give it what the event offers."""
@@ -170,9 +194,9 @@ class Hungarian:
             return node
         former = self.mates[edge.b]
         self.mates[node] = self.mates[edge.b] = edge
-        self._stamps[edge.b] += 1
         if event.kind == Kind.JUMP:
             self.offers[edge.b], self.sources[edge.b] = edge.bottom_b, edge
+        self.finder.changed(edge.b)
         if former is None:
             return None
         self.mates[former.a] = None
@@ -180,5 +204,10 @@ class Hungarian:
 
 
 def root_order(run: Hungarian) -> Sequence[int]:
-    """Any order gives the same payoffs, without corners."""
-    return run.nodes
+    """Any order gives the same payoffs, without corners.
+
+    Along a path, each root in turn would rebuild the whole tree. In a fixed shuffled order trees
+    merge as in quicksort. Small markets keep their own order, which is easier to follow.
+    """
+    size = len(run.nodes)
+    return run.nodes if size <= 20 else Random(0).sample(run.nodes, size)

@@ -14,34 +14,66 @@ _MAX_HALVINGS = 60
 
 def lower(run: Hungarian, tree: AlternatingTree) -> Event:
     """Lower `tree` to its next event or, if pivoting goes round in a circle, part of the way."""
+    if (stride := run.pace.stride()) and (event := _leap(run, tree, stride)):
+        return event
     halfway: Event | None = None
-    links = tree.walk(start := tree.root)
     for _ in range(_MAX_HALVINGS):
-        replaced: list[Link] = []
-        seen: set[frozenset[Link]] = set()
-        target = None
-        for _ in range(100 + 10 * len(links)):
-            event = _next_event(run, tree, start, links, halfway)
-            if event.node != start:
-                links = tree.walk(start := event.node)
-            offers = _evaluate(event, links)
-            target = offers[tree.root] if target is None else target
-            blocking = _blocking(run, tree, offers, replaced)
-            if blocking is None:
-                run.accept(offers)
-                return event
-            replaced.append(_pivot(tree, links, blocking))
-            links = tree.walk(start)
-            if len(replaced) > 2:  # few steps get this far, so the rest need no record
-                if (state := frozenset(links)) in seen:
-                    break
-                seen.add(state)
-        for link in reversed(replaced):
-            tree.remove(link[0].b)
-            tree.add(*link)
-        links = tree.walk(start)
+        event, target = _descend(run, tree, halfway)
+        if event is not None:
+            return event
         halfway = Event((run.offers[tree.root] + target) / 2, Kind.HALFWAY, tree.root)
     raise Stall
+
+
+def _leap(run: Hungarian, tree: AlternatingTree, stride: int) -> Event | None:
+    """Guess that the tree keeps growing at its tip, and lower it once for many steps.
+
+    A long path would otherwise be lowered anew for each node. The guess was right if the longer
+    tree can be made stable with no B node's offer falling.
+    """
+    event, added = _next_event(run, tree, tree.root, tree.walk(tree.root), None), list[Link]()
+    while event.kind == Kind.GROW and len(added) < stride:
+        added.append(link := run.grow(tree, event))
+        event = run.floor(tree, link[1].a)
+    found = _descend(run, tree, None, leaping=True)[0] if added else None
+    run.pace.record(found is not None)
+    if found is None and added:
+        run.prune(tree, added)
+    return found
+
+
+def _descend(
+    run: Hungarian, tree: AlternatingTree, halfway: Event | None, leaping: bool = False
+) -> tuple[Event | None, Number]:
+    """Pivot until the tree is stable at its event, and accept that; or leave it as it was.
+
+    Also returns the root's offer at the first attempt.
+    """
+    links = tree.walk(start := tree.root)
+    replaced: list[Link] = []
+    seen: set[frozenset[Link]] = set()
+    target = None
+    for _ in range(100 + 10 * len(links)):
+        event = _next_event(run, tree, start, links, halfway)
+        if event.node != start:
+            links = tree.walk(start := event.node)
+        offers = _evaluate(event, links)
+        target = offers[tree.root] if target is None else target
+        if leaping and any(offers[b] < run.offers[b] - run.slack(offers[b]) for b in tree.ends):
+            break
+        if (blocking := _blocking(run, tree, offers, replaced)) is None:
+            run.accept(offers)
+            return event, target
+        replaced.append(_pivot(tree, links, blocking))
+        links = tree.walk(start)
+        if len(replaced) > 2:  # few steps get this far, so the rest need no record
+            if (state := frozenset(links)) in seen:
+                break
+            seen.add(state)
+    for link in reversed(replaced):
+        tree.remove(link[0].b)
+        tree.add(*link)
+    return None, target
 
 
 def _next_event(
@@ -75,10 +107,7 @@ def _blocking(
 ) -> Frontier | None:
     """The edge inside the tree that blocks `offers` by most. If none does, bounds are renewed."""
     worst, most, bounds = None, 0, []
-    suspects = [
-        edge for node, edges in run.inner.items() for edge in edges if edge.bound > offers[node]
-    ]
-    for edge in suspects + [edge for link in replaced for edge in link]:
+    for edge in run.finder.suspects(tree, offers) + [edge for link in replaced for edge in link]:
         if edge in tree.ends[edge.b]:
             continue
         own, other = offers[edge.a], offers[edge.b]
@@ -90,7 +119,7 @@ def _blocking(
                 worst, most = edge, bound - own
     if worst is None:
         for edge, bound in bounds:
-            edge.bound = min(edge.bound, bound)
+            edge.bound = min(bound, edge.top_a)
     return worst
 
 
