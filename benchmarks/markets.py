@@ -14,14 +14,19 @@ import mpmath
 PowerEdge = tuple[int, int, int, str, str, str, str]
 
 
-def power_edges(pairs: Iterable[tuple[int, int]], weight: Callable[[int, int], int] | None = None) -> list[PowerEdge]:
+def power_edges(
+    pairs: Iterable[tuple[int, int]], weight: Callable[[int, int], int] | None = None
+) -> list[PowerEdge]:
     """Every constant is its own two-digit decimal. Weights are random in 10..99 unless given."""
     draw = random.Random(1)
 
     def payoff() -> tuple[str, str]:
         return f"{draw.randrange(50, 200) / 100:.2f}", f"{draw.randrange(30, 150) / 100:.2f}"
 
-    return [(i, j, weight(i, j) if weight else draw.randint(10, 99), *payoff(), *payoff()) for i, j in pairs]
+    return [
+        (i, j, weight(i, j) if weight else draw.randint(10, 99), *payoff(), *payoff())
+        for i, j in pairs
+    ]
 
 
 def dense(n: int, assortative: bool = False) -> list[PowerEdge]:
@@ -49,7 +54,9 @@ def write(edges: Sequence[PowerEdge], path: Path) -> Path:
     with path.open("w", newline="") as file:
         table = csv.writer(file)
         table.writerow(["a", "b", "weight", "payoff_a", "payoff_b"])
-        table.writerows([f"a{i}", f"b{j}", w, f"{c}*s^{p}", f"{d}*s^{q}"] for i, j, w, c, p, d, q in edges)
+        table.writerows(
+            [f"a{i}", f"b{j}", w, f"{c}*s^{p}", f"{d}*s^{q}"] for i, j, w, c, p, d, q in edges
+        )
     return path
 
 
@@ -74,7 +81,10 @@ def housing_pass(folder: Path) -> float:
 
     with mpmath.workdps(50):
         k = mpmath.mpf(tomllib.loads((folder / "market.toml").read_text())["parameters"]["K"])
-        households, houses = columns("households.csv", "income", "taste"), columns("houses.csv", "quality")
+        households, houses = (
+            columns("households.csv", "income", "taste"),
+            columns("houses.csv", "quality"),
+        )
         price = mpmath.mpf(1) / 3
         start = time.perf_counter()
         for income, taste in households:

@@ -1,6 +1,6 @@
 """Measure the figures in docs/performance.md.
 
-    python benchmarks/run.py [CASE]... [--housing FOLDER]
+python benchmarks/run.py [CASE]... [--housing FOLDER]
 """
 
 import argparse
@@ -28,7 +28,7 @@ from gsm_exact import _cli, _progress
 marks = []
 with _progress.listening(lambda stage, done: marks.append((stage, time.perf_counter()))):
     try:
-        _cli.main(sys.argv[1:])
+        _cli.run()
     finally:
         marks.append(("", time.perf_counter()))
         peak = next(line for line in open("/proc/self/status") if line.startswith("VmHWM"))
@@ -49,7 +49,9 @@ class Timing(NamedTuple):
 def command(*arguments: object, code: int = 0) -> Timing:
     """Time a whole command: start, read, solve, certify and print."""
     start = time.perf_counter()
-    done = subprocess.run([sys.executable, "-c", COMMAND, *map(str, arguments)], capture_output=True, text=True)
+    done = subprocess.run(
+        [sys.executable, "-c", COMMAND, *map(str, arguments)], capture_output=True, text=True
+    )
     seconds = time.perf_counter() - start
     assert done.returncode == code, done.stdout[-1000:] + done.stderr
     marks, megabytes = json.loads(done.stderr.splitlines()[-1])
@@ -61,7 +63,9 @@ def command(*arguments: object, code: int = 0) -> Timing:
 
 def power(name: str, edges: list[markets.PowerEdge], digits: int = 30) -> Timing:
     with tempfile.TemporaryDirectory() as folder:
-        timing = command("solve", markets.write(edges, Path(folder, "market.csv")), "--digits", digits)
+        timing = command(
+            "solve", markets.write(edges, Path(folder, "market.csv")), "--digits", digits
+        )
     one = min(markets.power_pass(edges, max(digits, 50)) for _ in range(2))
     print(f"{name}: {timing.seconds / one:.1f} edge passes of {one:.2f} s; {timing}", flush=True)
     return timing
@@ -76,6 +80,8 @@ def growth(assortative: bool) -> None:
 
 def networks() -> None:
     power("sparse 5000 a side, degree 5", markets.sparse(5000, 5))
+    straight = [(*edge[:4], "1", edge[5], "1") for edge in markets.sparse(5000, 5)]
+    power("the same with every p = 1", straight)
     power("path of 5000 nodes", markets.power_edges(markets.path_pairs(5000)))
     power("path of 5000 nodes that is one tree", markets.chain(5000))
 
@@ -88,14 +94,22 @@ def against_z3(n: int = 12, limit: int = 60) -> None:
     """z3 gets the whole market, with the matching as Booleans, and need find no optimum."""
     draw = random.Random(3)
     rows = [
-        (i, j, draw.randint(10, 99), f"{draw.randrange(50, 200)}/100", f"{draw.randrange(50, 200)}/100")
+        (
+            i,
+            j,
+            draw.randint(10, 99),
+            f"{draw.randrange(50, 200)}/100",
+            f"{draw.randrange(50, 200)}/100",
+        )
         for i in range(n)
         for j in range(n)
     ]
     ours = []
     for _ in range(5):
         start = time.perf_counter()
-        assert solve(Market(Edge(f"a{i}", f"b{j}", w, f"{c}*s", f"{d}*s") for i, j, w, c, d in rows))
+        assert solve(
+            Market(Edge(f"a{i}", f"b{j}", w, f"{c}*s", f"{d}*s") for i, j, w, c, d in rows)
+        )
         ours.append(time.perf_counter() - start)
     start, solver = time.perf_counter(), z3.Solver()
     a, b = z3.RealVector("a", n), z3.RealVector("b", n)
@@ -108,7 +122,8 @@ def against_z3(n: int = 12, limit: int = 60) -> None:
     solver.set(timeout=1000 * limit)
     bound = "" if solver.check() == z3.sat else "over "
     theirs, median = time.perf_counter() - start, sorted(ours)[2]
-    print(f"{n} x {n} affine: {median:.3f} s; z3 {bound}{theirs:.1f} s, {bound}{theirs / median:.0f} times")
+    ratio = f"{bound}{theirs / median:.0f} times as long"
+    print(f"{n} x {n} affine: {median:.3f} s; z3 {bound}{theirs:.1f} s, {ratio}")
 
 
 def start_up() -> None:
@@ -137,7 +152,10 @@ def linear(n: int = 200) -> None:
 def housing(folder: Path) -> None:
     timing, one = command("solve", folder / "market.toml"), markets.housing_pass(folder)
     print(f"housing: {timing.seconds / one:.1f} edge passes of {one:.2f} s; {timing}", flush=True)
-    print("refuting its published outcome:", command("check", folder / "market.toml", folder / "published.toml", code=1))
+    print(
+        "refuting its published outcome:",
+        command("check", folder / "market.toml", folder / "published.toml", code=1),
+    )
 
 
 CASES: dict[str, Callable[[], None]] = {

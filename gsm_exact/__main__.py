@@ -1,6 +1,6 @@
 """`python -m gsm_exact` is the `gsm-exact` command."""
 
-from ._cli import main
+from ._cli import run
 
 if __name__ == "__main__":
-    main(prog_name="gsm-exact")
+    run()

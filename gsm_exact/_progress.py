@@ -12,8 +12,15 @@ _LISTENER: ContextVar[Listener | None] = ContextVar("listener", default=None)
 
 @contextmanager
 def listening(listener: Listener) -> Iterator[None]:
-    """Send reports from inside the block to `listener`."""
-    token = _LISTENER.set(listener)
+    """Send reports from inside the block to `listener` too."""
+    outer = _LISTENER.get()
+
+    def both(stage: str, done: float | None) -> None:
+        listener(stage, done)
+        if outer is not None:
+            outer(stage, done)
+
+    token = _LISTENER.set(both)
     try:
         yield
     finally:

@@ -13,7 +13,8 @@ _RECORD: ContextVar[list[Any] | None] = ContextVar("record", default=None)
 @contextmanager
 def recording() -> Iterator[list[Any]]:
     """A list that receives every `Result` and `Check` made inside the block."""
-    token = _RECORD.set(record := [])
+    record: list[Any] = []
+    token = _RECORD.set(record)
     try:
         yield record
     finally:

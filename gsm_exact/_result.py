@@ -65,9 +65,7 @@ class Result(Verdict):
 
     def to_json(self) -> dict[str, Any]:
         """The result as `solve --json` prints it."""
-        return {
-            "verdict": self.verdict,
-            "reason": self.reason,
+        return super().to_json() | {
             "optimal_for": self.optimal_for,
             "edges": len(self.market.edges),
             "edges_as_formulas": self.edges_as_formulas,

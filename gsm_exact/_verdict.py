@@ -36,6 +36,10 @@ class Verdict:
             raise InputError(f"this verdict has no certificate ({self.verdict}: {self.reason})")
         return self._certificate
 
+    def to_json(self) -> dict[str, Any]:
+        """The verdict and its reason."""
+        return {"verdict": self.verdict, "reason": self.reason}
+
     def __bool__(self) -> bool:
         if self.verdict == "undecided":
             raise UndecidedError(f"the verdict is undecided: {self.reason}")

@@ -14,6 +14,7 @@ from proofs_checks._reals import Field
 
 from ._errors import InputError
 from ._market import Market
+from ._progress import report
 
 
 def verify(
@@ -23,6 +24,7 @@ def verify(
 
     Raises `InputError` if it cannot be read as a certificate.
     """
+    report("checking")
     try:
         document = (
             certificate

@@ -1,8 +1,6 @@
 """Rigorous enclosures of formulas, in arb's ball arithmetic."""
 
 import threading
-from collections.abc import Iterator
-from contextlib import contextmanager
 from functools import lru_cache
 
 from flint import arb, ctx, fmpq
@@ -18,15 +16,21 @@ _ZERO = arb(0)
 _CONSTANTS = {"pi": arb.pi, "E": arb.const_e}
 
 
-@contextmanager
-def precision(bits: int) -> Iterator[None]:
+class precision:
     """Work with `bits` of precision, and restore the caller's setting on every exit."""
-    with LOCK:
-        before, ctx.prec = ctx.prec, bits
-        try:
-            yield
-        finally:
-            ctx.prec = before
+
+    __slots__ = ("_before", "_bits")
+
+    def __init__(self, bits: int) -> None:
+        self._bits = bits
+
+    def __enter__(self) -> None:
+        LOCK.acquire()
+        self._before, ctx.prec = ctx.prec, self._bits
+
+    def __exit__(self, *_: object) -> None:
+        ctx.prec = self._before
+        LOCK.release()
 
 
 def ball(x: mpq) -> arb:

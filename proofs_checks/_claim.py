@@ -5,7 +5,7 @@ from typing import Any
 from ._errors import Malformed, Rejected
 from ._formula import ONE, ZERO, Tree
 from ._json import table, texts, typed
-from ._market import SIDES, Market, Model
+from ._market import SIDES, Market, Model, constant
 from ._numbers import Numbers
 from ._outcome import Outcome
 from ._statements import holds_throughout, read_statement
@@ -26,7 +26,8 @@ class Claim:
         table(stated, "claim", (), _KEYS)
         self.model, self.numbers, self.stated = model, numbers, stated
         market, field = model.market, model.field
-        tolerance = numbers.read(stated.get("tolerance", "0"))
+        # Written out, with no names, so that a verdict which quotes it shows its size.
+        tolerance = field.evaluate(constant(stated.get("tolerance", "0"), "the tolerance"))
         if field.sign(tolerance) < 0:
             raise Malformed("the tolerance is negative")
         self.bounds: dict[int, tuple[Real, Real]] = {}

@@ -20,6 +20,8 @@ class Numbers:
 
     def read(self, text: Any) -> Real:
         """The value of a formula in the names defined so far."""
+        if type(text) is str and text in self.values:
+            return self.values[text]
         try:
             tree = parse(typed(text, str, "a number"), self.values)
         except Malformed as error:

@@ -13,14 +13,14 @@ from gmpy2 import mpq
 
 from ._balls import precision, rational
 from ._errors import Rejected, Undecided
-from ._formula import bits
+from ._formula import ZERO, bits
 from ._reals import PRECISIONS, Field
 from ._smt import ask, number, scripted
 from ._sums import Real
 
 _SHARE = "(declare-const s Real)\n"
 _BATCH, _CHUNK = 25, 4000  # obligations in a query, and in a run of z3
-_SECONDS, _SECONDS_FOR_FORMULAS = 600, 10
+_SECONDS, _SECONDS_FOR_FORMULAS = 600, 20
 _SHORT = 4000  # bits
 
 
@@ -70,12 +70,13 @@ class Obligations:
         """A ground formula that follows from `x op y`."""
         if isinstance(x, mpq) and isinstance(y, mpq) and bits(x) + bits(y) < _SHORT:
             return f"({op} {number(x)} {number(y)})"
-        difference = self.field.subtract(x, y)
+        difference = ZERO if x == y else self.field.subtract(x, y)
         sign = self.field.sign(difference)
-        bound = self.field.enclosure(difference)
-        with precision(24):
-            if 1e-300 < bound * sign < 1e300:
-                return f"({op} {number(rational(bound.upper()))} 0)"
+        if sign:
+            bound = self.field.enclosure(difference)
+            with precision(24):
+                if 1e-300 < bound * sign < 1e300:
+                    return f"({op} {number(rational(bound.upper()))} 0)"
         return f"({op} {number(mpq(sign))} 0)"  # a proved tie, or too long to write out
 
     def excess(self, x: Real, y: Real) -> arb:

@@ -17,6 +17,7 @@ from ._sums import Real
 
 MAX_EDGES_AS_FORMULAS = 2500
 
+_MAX_DEGREE = 16  # past this z3 can take seconds over one edge
 _SCALE = 10**9
 _WHOLE = {"a": 0, "b": 1}  # separators that give one side the whole weight
 
@@ -166,7 +167,11 @@ class Outcome:
                 offer = mpq(floor, _SCALE)
             payoff = script.term(substitute(edge.payoffs[side], {"s": share}))
             facts.append(f"(> {payoff} {number(offer)})")
-        if script.faithful and len(query := script.query(*facts)) < 5000:
+        if (
+            script.faithful
+            and script.degree <= _MAX_DEGREE
+            and len(query := script.query(*facts)) < 5000
+        ):
             self.proof.refute_again(query, f"z3 finds a split of {self._label(index)} that blocks")
 
     def _doubt(self, index: int, shares: dict[int, Real]) -> None:

@@ -33,20 +33,24 @@ _NO_NAMES: Names = {}
 class Field:
     """A collection of exact numbers that share their atoms."""
 
-    def __init__(self) -> None:
+    def __init__(self, bits: int = PRECISIONS[0]) -> None:
+        self._bits = bits  # the least precision of an enclosure
         self.atoms: list[Atom] = []
         self.relations: dict[Monomial, Sum] = {}  # sums that are 0, by their last monomial
         self._index: dict[object, int] = {}
         self._images: dict[tuple[Tree, Real], Real] = {}
         self._signs: dict[Sum, int | None] = {}
+        self._balls: dict[Monomial, tuple[int, arb]] = {}  # each with its precision
 
     # Formulas
 
     def apply(self, f: Tree, s: Real) -> Real:
         """The value of the formula `f` at `s`."""
-        if type(s) is Sum and self._images and (f, s) in self._images:
-            return self._images[f, s]
-        return self.evaluate(f, {"s": s})
+        if type(s) is not Sum:
+            return self.evaluate(f, {"s": s})
+        if (image := self._images.get((f, s))) is None:
+            image = self._images[f, s] = self.evaluate(f, {"s": s})
+        return image
 
     def evaluate(self, tree: Tree, names: Names = _NO_NAMES) -> Real:
         """The value of `tree`. Raises `Undefined` if any step of it has none."""
@@ -106,12 +110,14 @@ class Field:
 
     def compare(self, x: Real, y: Real) -> int:
         """The sign of `x - y`."""
-        return self.sign(self.subtract(x, y))
+        return 0 if x == y else self.sign(self.subtract(x, y))
 
     def sign(self, x: Real) -> int:
         """-1, 0 or 1, proved. Raises `Undecided` for what looks like 0 and has no proof."""
         if not isinstance(x, Sum):
             return 1 if x > 0 else -1 if x < 0 else 0
+        if len(x.terms) == 1 and all(self.atoms[i].kind in _POSITIVE for i, _ in x.terms[0][0]):
+            return self.sign(x.terms[0][1])
         if x not in self._signs:
             self._signs[x] = self._sign(x)
         if (sign := self._signs[x]) is None:
@@ -131,10 +137,10 @@ class Field:
 
     def enclosure(self, x: Real, working: int = PRECISIONS[0]) -> arb:
         """A ball around `x`, computed with at least `working` bits."""
-        with precision(working):
+        with precision(working := max(working, self._bits)):
             for index in atoms_of(self.atoms, x, lambda atom: atom.bits < working):
                 atom = self.atoms[index]
-                inner = self._ball(atom.argument)
+                inner = self._ball(atom.argument, working)
                 if atom.bracket is not None:
                     atom.bracket = narrow(atom.formula, inner, *atom.bracket)
                     atom.ball = atom.bracket[0].union(atom.bracket[1])
@@ -143,16 +149,19 @@ class Field:
                 else:
                     atom.ball = getattr(inner, atom.kind)()
                 atom.bits = working
-            return self._ball(x)
+            return self._ball(x, working)
 
-    def _ball(self, x: Real) -> arb:
+    def _ball(self, x: Real, working: int) -> arb:
         result = arb(0)
         for factors, coefficient in terms(x):
-            product = ball(coefficient)
-            for index, exponent in factors:
-                base = self.atoms[index].ball
-                product *= base if exponent == 1 else base ** ball(exponent)
-            result += product
+            known, product = self._balls.get(factors, (0, NAN))
+            if known < working:
+                product = arb(1)
+                for index, exponent in factors:
+                    base = self.atoms[index].ball
+                    product *= base if exponent == 1 else base ** ball(exponent)
+                self._balls[factors] = working, product
+            result += ball(coefficient) * product
         return result if result.is_finite() else NAN
 
     # Arithmetic
@@ -285,7 +294,7 @@ class Field:
         merged, c = self.merge(c, factors)
         if _is_atom(merged) and self.atoms[merged[0][0]].kind == "group":
             return self.multiply(c, self.atoms[merged[0][0]].argument)
-        return total([(merged, c)])
+        return Sum(((merged, c),)) if merged and c else c
 
     def merge(self, c: mpq, factors: Iterable[tuple[int, mpq]]) -> tuple[Monomial, mpq]:
         """A product as one term, with whole powers of primes moved to the coefficient."""
@@ -294,7 +303,7 @@ class Field:
             exponents[index] = exponents.get(index, ZERO) + exponent
         for index, exponent in exponents.items():
             atom = self.atoms[index]
-            if atom.kind == "prime":
+            if atom.kind == "prime" and not 0 <= exponent < 1:
                 whole = exponent.numerator // exponent.denominator
                 if bits(atom.argument) * abs(whole) <= 4 * MAX_BITS:
                     c *= mpq(atom.argument) ** int(whole)

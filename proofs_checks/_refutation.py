@@ -109,6 +109,8 @@ class Refutation:
             table(step, self._place, ("rule", *(_STEPS | ENDINGS)[rule]))
             getattr(self, "_" + rule.replace("-", "_"))(step)
             if rule in ENDINGS:
+                if not self._open and number < len(steps):
+                    raise Malformed(f"the refutation goes on after it ends at {self._place}")
                 if not self._open:
                     return
                 self.case, index = self._open.pop()
@@ -118,7 +120,7 @@ class Refutation:
     # Steps
 
     def _raise(self, step: Any) -> None:
-        """If this split, or any a little better, tempts the other end, this end must not want it."""
+        """If this split, or any a little better, tempts the other end, this one cannot want it."""
         index, side = self._edge(step["edge"]), self._side(step)
         ends, split = self.market.edges[index].ends, self._split(index, step["split"])
         has_room = self.market.free or self.field.sign(self.model.share(index, side, split)) > 0

@@ -39,6 +39,7 @@ class Script:
     def __init__(self) -> None:
         self.lines: list[str] = []
         self.faithful = True
+        self.degree = 1  # the product of the degrees of its radicals
         self._variables: dict[object, str] = {}
 
     def variable(self, key: object, premise: str = "") -> str:
@@ -83,6 +84,7 @@ class Script:
 
     def _power(self, base: str, top: int, degree: int) -> str:
         if degree > 1:
+            self.degree *= 1 if (base, degree) in self._variables else degree
             # Unguarded, this premise would prove anything of a negative base.
             root = f"(and (>= {{}} 0) (= (*{' {}' * degree}) {base}))"
             base = self.variable((base, degree), f"(=> (>= {base} 0) {root})")

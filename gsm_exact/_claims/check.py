@@ -42,8 +42,7 @@ class Check(Verdict):
 
     def to_json(self) -> dict[str, Any]:
         """The verdict as `check --json` prints it."""
-        data = {"verdict": self.verdict, "tolerance": self.tolerance.to_json()}
-        data["reason"] = self.reason
+        data = super().to_json() | {"tolerance": self.tolerance.to_json()}
         if self.outcome is not None:
             return data | {"outcome": self.outcome.to_json()}
         witness = None if self.witness is None else self.witness.to_json()
@@ -89,7 +88,7 @@ def check(market: Market, claim: Claim, *, tolerance: Any = 0, digits: int = 30)
 
 
 def best_agreeing(market: Market, claim: Claim, side: Side) -> Result | None:
-    """Without corners, the stable outcome that is best for `side` among those with these payoffs."""
+    """Without corners, the best stable outcome for `side` among those with these payoffs."""
     exact = Outcome(market)
     try:
         answer = decide(exact, _state(exact, claim, 0), side=side_index(side))
@@ -111,7 +110,7 @@ def _state(exact: Outcome, claim: Claim, tolerance: Any) -> dict[str, Any]:
     scope = Scope(exact.market.parameters)
 
     def number(value: Any, place: str) -> str:
-        if isinstance(value, Value):
+        if isinstance(value, Value) and value is not tolerance:
             return exact.ledger.adopt(value._ledger, [value._text])[0]
         try:
             constant(text := scope.write_out(value), "it")

@@ -41,8 +41,10 @@ class Deduction:
         tolerance = claim.stated.get("tolerance", "0")
         for key, nodes in zip(SIDES, self.market.nodes, strict=True):
             for name, text in claim.stated.get(key, {}).items():
-                ends = (self.ledger.formula(f"({text}) {op} ({tolerance})") for op in "-+")
-                self.confine(known, nodes[name], *ends)
+                low_end, high_end = (
+                    self.ledger.formula(f"({text}) {op} ({tolerance})") for op in "-+"
+                )
+                self.confine(known, nodes[name], low_end, high_end)
         if claim.matching is not None:
             self.settle(known, claim.matching)
         return known

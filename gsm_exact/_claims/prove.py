@@ -37,7 +37,7 @@ class Proof(Verdict):
 
     def to_json(self) -> dict[str, Any]:
         """The verdict as `prove --json` prints it."""
-        data: dict[str, Any] = {"verdict": self.verdict, "reason": self.reason}
+        data = super().to_json()
         if self.counterexample is not None:
             parameters = {name: value.to_json() for name, value in self.parameters.items()}
             data["counterexample"] = {
@@ -111,8 +111,8 @@ def _prove_for_all(family: Family, statement: str, deadline: float, digits: int)
 
     problem = family.violations(statement)
     doubt = family.admissibility(deadline)
-    for point in family.points():
-        if time.monotonic() < deadline and (found := refutation(point, 1 / 20)) is not None:
+    for chosen in family.points():
+        if time.monotonic() < deadline and (found := refutation(chosen, 1 / 20)) is not None:
             return found
     try:
         point = family.solve(problem, deadline)

@@ -232,8 +232,8 @@ class _Search:
                 step := Step("optimal", details.copy, [b.step for b in lows.values()])
             )
             for node, offer in enumerate(best.offers):
-                ends = (offer, None) if node in lows else (None, offer)
-                self.rules.confine(known, node, *ends, step)
+                low, high = (offer, None) if node in lows else (None, offer)
+                self.rules.confine(known, node, low, high, step)
             if ending := self.rules.crossing(known, known.high):
                 return ending
         return None

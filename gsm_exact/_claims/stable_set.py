@@ -44,6 +44,7 @@ class StableSet(Verdict):
     b: Ranges = FrozenDict()
     _matchings: tuple[Result, ...] = ()
     _unlisted: str | None = None  # why there may be more matchings
+    _no_others: Verdict | None = None  # or else the proof that there are not
 
     @property
     def unique(self) -> bool:
@@ -52,14 +53,14 @@ class StableSet(Verdict):
 
     @property
     def matchings(self) -> tuple[Result, ...]:
-        """A stable outcome for each stable matching. Raises `UndecidedError` if any may be missing."""
+        """An outcome for each stable matching. Raises `UndecidedError` if any may be missing."""
         if self._unlisted is not None:
             raise UndecidedError(f"the stable matchings are not all known: {self._unlisted}")
         return self._matchings
 
     def to_json(self) -> dict[str, Any]:
         """The stable set as `stable-set --json` prints it."""
-        data: dict[str, Any] = {"verdict": self.verdict, "reason": self.reason}
+        data = super().to_json()
         for key, best, ranges in zip(
             SIDES, (self.a_optimal, self.b_optimal), (self.a, self.b), strict=True
         ):
@@ -101,7 +102,7 @@ def stable_set(
         unlisted: str | None = f"the market has more than {MAX_EDGES_FOR_MATCHINGS} edges"
     else:
         unlisted = "they were not asked for" if matchings is False else survey.list_matchings()
-    listed = tuple(survey.by_matching.values()), unlisted
+    listed = tuple(survey.by_matching.values()), unlisted, survey.no_others
     try:
         ranges, proof = survey.ranges()
     except Undecided as error:
@@ -113,7 +114,9 @@ def stable_set(
     a, b = (survey.best(side, ranges[side]) for side in (0, 1))
     reason = "every stable outcome lies within these ranges, and their ends are reached"
     return recorded(
-        StableSet(market, "certified", reason, a, b, *ranges, *listed, _certificate=proof)
+        StableSet(
+            market, "certified", reason, a, b, ranges[0], ranges[1], *listed, _certificate=proof
+        )
     )
 
 
@@ -124,6 +127,7 @@ class _Survey:
         self.exact, self.digits, self.deadline = Outcome(market), digits, deadline
         self.outcomes: list[Outcome] = []
         self.results: list[Result] = []
+        self.no_others: Verdict | None = None
         self.by_matching: dict[frozenset[int], Result] = {}
 
     def add(self, outcome: Outcome, stated: dict[str, Any]) -> None:
@@ -144,9 +148,12 @@ class _Survey:
         """`None` once the checker accepts that there are no others; otherwise, why not."""
         known = [[list(pair) for pair in result.splits] for result in self.by_matching.values()]
         try:
-            decide(self.exact, {"except": known}, deadline=self.deadline, collect=self.add)
+            answer = decide(self.exact, {"except": known}, deadline=self.deadline, collect=self.add)
         except Undecided as error:
             return str(error)
+        self.no_others = Verdict(
+            self.exact.market, "certified", answer.checked.reason, _certificate=answer.certificate
+        )
         return None
 
     def ranges(self) -> tuple[list[Ranges], dict[str, Any] | None]:

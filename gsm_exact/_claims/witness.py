@@ -78,13 +78,14 @@ class _Reader:
         if rule == "optimal":
             best = step["outcome"]["optimal"]["for"]
             return f"nobody on side {best} has more, nor on the other less, than at {best}'s best"
+        nodes = _list(step.get("nodes", []))
         return {
             "too-little": f"{edge} is not matched: no split gives both ends what they must have",
             "too-much": f"{edge} is not matched: even a share of 0 would give {node} too much",
             "assume": f"suppose that {edge} is matched",
             "blocks": f"but then {edge} blocks",
             "crosses": f"but then no payoff is left for {step.get('node')}",
-            "over-demanded": f"but then too few partners are left for {_list(step.get('nodes', ()))}",
+            "over-demanded": f"but then too few partners are left for {nodes}",
         }.get(rule, "but z3 proves that no stable outcome is like this")
 
     def ending(
@@ -122,7 +123,7 @@ class _Reader:
         self, step: dict[str, Any], known: Knowledge
     ) -> tuple[Kind, list[int], dict[str, Value], str]:
         index, shares = self.shares(step)
-        ends, values, parts = self.market.edges[index].ends, {}, []
+        ends, values, parts = self.market.edges[index].ends, dict[str, Value](), []
         for side, key in enumerate(SIDES):
             share, has = self.value(shares[side]), self.value(known.high[ends[side]].text)
             gets = self.value(self.exact.payoff(index, side, shares[side]))

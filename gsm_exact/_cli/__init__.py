@@ -1,5 +1,6 @@
 """The `gsm-exact` command. Each subcommand is a thin layer over a function."""
 
+import gc
 import importlib
 import os
 import sys
@@ -76,3 +77,13 @@ def main() -> None:
     for stream in (sys.stdout, sys.stderr):
         if hasattr(stream, "reconfigure"):  # not every terminal can show every name
             stream.reconfigure(errors="backslashreplace")
+
+
+def run() -> None:
+    """`main` as a process of its own, which may tune the garbage collector."""
+    # A large market is millions of objects that all live on; searching them doubles the time.
+    gc.set_threshold(5_000_000)
+    try:
+        main(prog_name="gsm-exact")
+    finally:
+        gc.freeze()

@@ -9,6 +9,7 @@ from .._files.markets import read_market
 from .._reports.claims import check_report
 from .common import certificate_option, digits_option, json_option, save_certificate
 from .outputs import Tables, table_options
+from .progress import long_run
 
 
 @click.command()
@@ -33,11 +34,12 @@ def check(
     MARKET and CLAIM are files, or the names of bundled examples.
     """
     tables.check(market, claim, certificate=certificate, as_json=as_json)
-    given = read_market(market), read_claim(claim)
-    try:
-        found = claims.check(*given, tolerance=tolerance, digits=digits)
-    except InputError as error:
-        of_option = str(error).startswith(("the tolerance", "digits"))
-        raise error if of_option else InputError(f"{claim}: {error}") from None
+    with long_run():
+        given = read_market(market), read_claim(claim)
+        try:
+            found = claims.check(*given, tolerance=tolerance, digits=digits)
+        except InputError as error:
+            of_option = str(error).startswith(("the tolerance", "digits"))
+            raise error if of_option else InputError(f"{claim}: {error}") from None
     save_certificate(found, certificate)
     tables.finish(found.outcome, found.verdict, as_json, found.to_json, lambda: check_report(found))

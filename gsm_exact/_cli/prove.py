@@ -15,6 +15,7 @@ from .common import (
     save_certificate,
     timeout_option,
 )
+from .progress import long_run
 
 
 @click.command()
@@ -46,8 +47,9 @@ def prove(
             raise InputError(f"--for-all {quoted(given)}: write NAME=LOW..HIGH, once for each name")
         low, high = ends.split("..")
         ranges[name] = low, high
-    found = proofs.prove(
-        read_market(market), statement, for_all=ranges, timeout=timeout, digits=digits
-    )
+    with long_run():
+        found = proofs.prove(
+            read_market(market), statement, for_all=ranges, timeout=timeout, digits=digits
+        )
     save_certificate(found, certificate)
     finish(found.verdict, as_json, found.to_json, lambda: proof_report(found))

@@ -10,6 +10,7 @@ from .._market import Side
 from .._reports.terminal import result_report
 from .common import certificate_option, digits_option, json_option, save_certificate
 from .outputs import Tables, table_options
+from .progress import long_run
 
 
 @click.command()
@@ -38,13 +39,14 @@ def solve(
     MARKET is a file, or the name of a bundled example.
     """
     tables.check(market, certificate=certificate, as_json=as_json)
-    result = _solve.solve(
-        read_market(market),
-        optimal_for=optimal_for,
-        digits=digits,
-        method=method,
-        precision=precision,
-    )
+    with long_run():
+        result = _solve.solve(
+            read_market(market),
+            optimal_for=optimal_for,
+            digits=digits,
+            method=method,
+            precision=precision,
+        )
     save_certificate(result, certificate)
 
     def data() -> dict[str, Any]:

@@ -6,6 +6,7 @@ from .._claims import stable_set as sets
 from .._files.markets import read_market
 from .._reports.claims import stable_set_report
 from .common import digits_option, finish, json_option, timeout_option
+from .progress import long_run
 
 
 @click.command("stable-set")
@@ -22,7 +23,8 @@ def stable_set(
     market: str, matchings: bool | None, timeout: float, digits: int, as_json: bool
 ) -> None:
     """Show the extreme outcomes, each node's range and the stable matchings."""
-    found = sets.stable_set(
-        read_market(market), matchings=matchings, timeout=timeout, digits=digits
-    )
+    with long_run():
+        found = sets.stable_set(
+            read_market(market), matchings=matchings, timeout=timeout, digits=digits
+        )
     finish(found.verdict, as_json, found.to_json, lambda: stable_set_report(found))

@@ -9,6 +9,7 @@ from .._files.markets import read_market
 from .._reports.rows import proof_note
 from .._reports.terminal import line, verdict_line
 from .common import check_output, finish, json_option
+from .progress import long_run
 
 
 @click.command()
@@ -19,7 +20,8 @@ from .common import check_output, finish, json_option
 def verify(certificate: str, market: str | None, smtlib: str | None, as_json: bool) -> None:
     """Recheck a saved certificate."""
     check_output(smtlib, certificate, market)
-    checked = _verify.verify(certificate, None if market is None else read_market(market))
+    with long_run():
+        checked = _verify.verify(certificate, None if market is None else read_market(market))
     if smtlib:
         write_text(smtlib, checked.smtlib())
 

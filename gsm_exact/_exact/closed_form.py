@@ -26,14 +26,14 @@ class ClosedForms:
         self._trees: dict[int, Tree] = {}
         self._lengths: dict[int, int] = {}  # by the id of each atom
 
-    def is_short(self, x: Real) -> bool:
+    def is_short(self, x: Real, length: int = MAX_LENGTH) -> bool:
         """Whether `x` is rational or has a short formula; a chain of steps can make a huge one."""
         if not isinstance(x, Sum):
             return True
         atoms = self._field.atoms
         for index in atoms_of(atoms, x, lambda atom: id(atom) not in self._lengths):
             self._lengths[id(atoms[index])] = min(self._length(atoms[index].argument), MAX_LENGTH)
-        return self._length(x) < MAX_LENGTH
+        return self._length(x) < length
 
     def _length(self, x: Real) -> int:
         if not isinstance(x, Sum):
@@ -46,9 +46,9 @@ class ClosedForms:
             for factors, c in x.terms
         )
 
-    def text(self, x: Real) -> str | None:
+    def text(self, x: Real, length: int = MAX_LENGTH) -> str | None:
         """A formula that sympy reads, if there is a short one."""
-        if not self.is_short(x) or "root(" in (text := show(self.tree(x))):
+        if not self.is_short(x, length) or "root(" in (text := show(self.tree(x))):
             return None
         return text.replace("^", "**")
 

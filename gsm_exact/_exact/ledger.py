@@ -35,7 +35,7 @@ class Ledger:
     """Definitions, with their values."""
 
     def __init__(self, definitions: Mapping[str, Any] = {}) -> None:
-        self.field = Field()
+        self.field = Field(PRECISIONS[1])
         self.forms = ClosedForms(self.field)
         self.definitions: dict[str, Any] = {}
         self.numbers = Numbers(self.field)

@@ -15,6 +15,7 @@ from proofs_checks._sums import Sum
 
 from .._errors import InputError, UndecidedError, quoted
 from .._payoffs.text import as_text
+from .closed_form import MAX_LENGTH
 from .ledger import Ledger
 
 
@@ -78,9 +79,9 @@ class Value:
         """`{"decimal": ..., "exact": ...}`; the second is `None` without a short closed form."""
         return {"decimal": self.decimal, "exact": self._closed_form()}
 
-    def _closed_form(self) -> str | None:
+    def _closed_form(self, length: int = MAX_LENGTH) -> str | None:
         with LOCK:
-            return self._ledger.forms.text(self._ledger.real(self._text))
+            return self._ledger.forms.text(self._ledger.real(self._text), length)
 
     def _formula(self) -> str:
         """The value as input, such as a weight."""

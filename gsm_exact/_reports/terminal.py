@@ -49,7 +49,7 @@ def outcome_table(result: Result) -> list[Text]:
     """Each node's partner, share and payoff."""
     body = []
     for side, node, partner, share, payoff in rows(result):
-        decimal, exact = payoff.decimal, payoff._closed_form() or ""
+        decimal, exact = payoff.decimal, payoff._closed_form(3 * _SHORT) or ""
         shown = exact if exact != decimal and len(exact) <= _SHORT else ""
         portion = "-" if share is None else share.to_decimal(min(share._digits, 10))
         body.append([side, node, "-" if partner is None else partner, portion, decimal, shown])
@@ -73,7 +73,10 @@ def show(report: Iterable[Text], console: Console | None = None) -> None:
     """Print a report on standard output."""
     console = console or Console()
     for text in report:
-        console.print(text, soft_wrap=True)
+        if text.style or text.spans:
+            console.print(text, soft_wrap=True)
+        else:  # rich takes seconds over the table of a large market
+            print(text.plain, file=console.file, flush=True)
 
 
 def as_text(report: Iterable[Text]) -> str:

@@ -20,6 +20,7 @@ class Heaps:
 
     def __init__(self, run: "Hungarian") -> None:
         self._run = run
+        self.work = 0  # how often an edge has been looked at
         self._stamps = [0] * len(run.offers)
         self._heaps = {node: list(map(self._entry, own)) for node, own in run.edges.items()}
         self._inner: list[Frontier] = []  # edges inside the tree that have left their heaps
@@ -61,6 +62,7 @@ class Heaps:
     def _entry(self, edge: Frontier) -> _Entry:
         """Bring an edge's offer up to date. Of equal offers, one from a single node comes first."""
         run = self._run
+        self.work += 1
         offer, taken = run.offers[edge.b], run.mates[edge.b] is not None
         edge.stamp = self._stamps[edge.b]
         edge.dead = edge.dead or (taken and offer >= edge.top_b - run.slack(offer))

@@ -13,37 +13,17 @@ from .._payoffs.numeric import FLOAT_BITS, Number
 from .._progress import report
 from .frontiers import Frontier, Rounded, Stall
 from .heaps import Heaps
+from .pace import Pace
 from .tree import AlternatingTree, Event, Kind, Link
 
 if TYPE_CHECKING:
     from .rows import Rows
 
-_MANY_EDGES = 10_000
+_PATIENCE = 100_000  # looks at an edge; importing numpy takes about as long
 
 # The inner step: lower the tree to its next event, leaving it tight and stable in `offers`.
 Method: TypeAlias = Callable[["Hungarian", AlternatingTree], Event]
 Watcher: TypeAlias = Callable[["Hungarian", AlternatingTree, Event], None]
-
-
-class Pace:
-    """How far the inner step should try to leap: twice as far after a success, and after a failure
-    not at all for a while.
-    """
-
-    def __init__(self, leaps: bool) -> None:
-        self._leaps, self._stride = leaps, 4
-        self._wait = self._patience = 4
-
-    def stride(self) -> int:
-        self._wait -= 1
-        return self._stride if self._leaps and self._wait < 0 else 0
-
-    def record(self, success: bool) -> None:
-        if success:
-            self._stride, self._patience = 2 * self._stride, 1
-        else:
-            self._stride, self._wait = max(2, self._stride // 4), self._patience
-            self._patience *= 2
 
 
 class Hungarian:
@@ -64,24 +44,28 @@ class Hungarian:
             offer = min(edge.to_a(self.offers[edge.b]), edge.top_a)
             self.offers[edge.a] = max(self.offers[edge.a], offer)
         size = sum(map(len, self.edges.values()))
-        self.finder = self._finder(size)
+        self.finder: Heaps | Rows = Heaps(self)
+        dense = 4 * size > len(self.nodes) * (len(self.offers) - len(self.nodes)) > 0
+        self._patience = _PATIENCE + 8 * size if dense and rounded.numbers.bits == FLOAT_BITS else 0
         self.pace = Pace(leaps=False)
         self._floors: dict[int, Event] = {}
         self._steps_left = 1000 + 100 * (len(self.nodes) ** 2 + size)
 
-    def _finder(self, size: int) -> "Heaps | Rows":
-        pairs = len(self.nodes) * (len(self.offers) - len(self.nodes))
-        if self.rounded.numbers.bits == FLOAT_BITS and size > max(_MANY_EDGES, pairs / 4):
+    def _choose_finder(self) -> None:
+        """Change to numpy once the heaps of a dense market have cost more than setting it up."""
+        if self._patience and isinstance(self.finder, Heaps) and self.finder.work > self._patience:
             from .rows import Rows, Unsuitable  # numpy is slow to import
 
+            self._patience = 0
             with suppress(Unsuitable):
-                return Rows(self)
-        return Heaps(self)
+                self.finder = Rows(self)
 
     def run(self, lower: Method, roots: Sequence[int], watch: Watcher | None = None) -> None:
         """Settle each of `roots`, and every node that it displaces."""
+        self.pace = Pace(leaps=watch is None)  # a watcher sees every step
         for count, first in enumerate(roots):
             report("solving", count / len(roots))
+            self._choose_finder()
             root: int | None = first
             while root is not None:
                 root = self._phase(root, lower, watch)
@@ -89,7 +73,7 @@ class Hungarian:
     def _phase(self, root: int, lower: Method, watch: Watcher | None) -> int | None:
         """Lower one tree until the matching changes. Returns the node that this displaces."""
         tree, recent = AlternatingTree(root), [root]
-        self._floors, self.pace = {}, Pace(leaps=watch is None)  # a watcher sees every step
+        self._floors = {}
         while True:
             self._steps_left -= 1
             if self._steps_left < 0:

@@ -35,9 +35,11 @@ def _leap(run: Hungarian, tree: AlternatingTree, stride: int) -> Event | None:
     while event.kind == Kind.GROW and len(added) < stride:
         added.append(link := run.grow(tree, event))
         event = run.floor(tree, link[1].a)
-    found = _descend(run, tree, None, leaping=True)[0] if added else None
+    if not added:
+        return None
+    found, _ = _descend(run, tree, None, leaping=True)
     run.pace.record(found is not None)
-    if found is None and added:
+    if found is None:
         run.prune(tree, added)
     return found
 

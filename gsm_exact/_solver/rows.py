@@ -77,7 +77,8 @@ class Rows:
         self._share = payoff_b.inverse(cells, low, high)
         self._offers = np.array(run.offers[self._first_b :][:width])
         self._has_jumps = bool((self._bottom_b.reshape(-1, width) > self._offers).any())
-        self._taken, self._inside = np.zeros(width, bool), np.zeros(width, bool)
+        self._taken = np.array([mate is not None for mate in run.mates[self._first_b :][:width]])
+        self._inside = np.zeros(width, bool)
         self._bounds = np.empty((len(run.nodes), width))
         self._fresh: set[int] = set()  # rows whose bounds date from this phase
 
@@ -158,12 +159,12 @@ class _Shapes:
             table[:, members] = np.array(values).T
 
     def _shape(self, tree: Tree, constants: list[float]) -> Tree:
-        """`tree` with each constant part moved to `constants`, and its position left behind."""
+        """`tree` with each constant part moved to `constants`, and a name left behind."""
         if tree == "s":
             return tree
         if not occurrences(tree):
             constants.append(self._numbers.constant(tree))
-            return len(constants) - 1
+            return f"c{len(constants) - 1}"
         return (tree[0], *[self._shape(operand, constants) for operand in tree[1:]])
 
     def __call__(self, cells: Any, x: Any) -> Any:
@@ -187,9 +188,9 @@ class _Shapes:
 
 
 def _evaluate(shape: Tree, constants: Any, cells: Any, x: Any) -> Any:
+    if type(shape) is str:
+        return x if shape == "s" else constants[int(shape[1:])][cells]
     if type(shape) is not tuple:
-        return (
-            x if shape == "s" else constants[shape][cells] if type(shape) is int else float(shape)
-        )
+        return float(shape)
     operation = _OPERATIONS.get(shape[0]) or getattr(np, shape[0])
     return operation(*[_evaluate(operand, constants, cells, x) for operand in shape[1:]])

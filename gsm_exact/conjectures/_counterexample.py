@@ -32,6 +32,7 @@ FORMAT, VERSION = "gsm-exact counterexample", 1
 INDEX = "counterexample.json"
 
 _KINDS = {Result: "solve", Check: "check", Proof: "prove", StableSet: "stable-set"}
+_KINDS[Verdict] = "no-other-matching"
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -133,7 +134,7 @@ def _with_certificates(results: Iterable[Verdict]) -> Iterator[Any]:
     for each in results:
         parts: list[Verdict | None] = []
         if isinstance(each, StableSet):
-            parts = [each.a_optimal, each.b_optimal, *each._matchings]
+            parts = [each.a_optimal, each.b_optimal, *each._matchings, each._no_others]
         elif isinstance(each, Proof):
             parts = [each.counterexample]
         yield from (x for x in (*parts, each) if x is not None and x._certificate is not None)
