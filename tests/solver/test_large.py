@@ -1,0 +1,72 @@
+"""The shortcuts for large markets give the answers of the plain method."""
+
+import random
+
+import numpy as np
+import pytest
+from scipy.optimize import linear_sum_assignment
+
+from gsm_exact import Edge, Market, solve
+from gsm_exact._exact import guesses
+from gsm_exact._solver import hungarian
+from gsm_exact._solver.rows import Rows
+
+PAYOFFS = {
+    "tied": lambda draw: f"{draw.choice([1, 2, 3])}*s",
+    "corners": lambda draw: f"{draw.choice([0, 0, 1, 2, 5])} + {draw.choice([1, 2])}*s",
+    "powers": lambda draw: f"{draw.randrange(50, 200)}/100*s^{draw.randrange(30, 150) / 100}",
+    "shapes": lambda draw: draw.choice(["sqrt(s)", "1 + log(s)", "s", "log(1 + s)"]),
+}
+
+
+@pytest.fixture
+def runs(monkeypatch):
+    """Every run of the Hungarian method."""
+    made = []
+    monkeypatch.setattr(
+        guesses, "root_order", lambda run: made.append(run) or hungarian.root_order(run)
+    )
+    return made
+
+
+@pytest.mark.parametrize("kind", PAYOFFS)
+@pytest.mark.parametrize("side", "ab")
+def test_numpy_rows_agree_with_heaps(kind, side, runs, monkeypatch):
+    draw, payoff = random.Random(kind), PAYOFFS[kind]
+    market = Market(
+        Edge(i, j, draw.randint(0, 4) + i * j // 10, payoff(draw), payoff(draw))
+        for i in range(16)
+        for j in range(13)
+        if draw.random() < 0.9
+    )
+    plain = solve(market, optimal_for=side)
+    monkeypatch.setattr(hungarian, "_PATIENCE", -(10**9))
+    fast = solve(market, optimal_for=side)
+    assert plain and fast and len(runs) == 2 and isinstance(runs[1].finder, Rows)
+    assert kind == "corners" or (fast.optimal_for, fast.a, fast.b) == (side, plain.a, plain.b)
+
+
+def test_a_path_that_is_one_tree_needs_no_recursion():
+    n = 1500
+    edges = [Edge(i + k, i, 2 * n + k) for i in range(n) for k in (0, 1)]
+    result = solve(Market(edges))
+    assert result.optimal_for == "a"
+    assert [int(result.a[str(i)].decimal) for i in range(n + 1)] == list(range(n + 1))
+
+
+def test_an_assortative_market_has_scipys_total():
+    weights = np.outer(np.arange(1, 41), np.arange(1, 41))
+    result = solve(Market(Edge(i, j, w) for (i, j), w in np.ndenumerate(weights)))
+    total = weights[linear_sum_assignment(weights, maximize=True)].sum()
+    assert sum([*result.a.values(), *result.b.values()]) == total
+
+
+@pytest.mark.parametrize("gap", ["1e-40", "1e-400"])
+def test_mpmath_takes_over_only_the_edges_that_floats_cannot_settle(gap, runs):
+    draw = random.Random(0)
+    edges = [Edge(i, j, draw.randint(10, 99), "sqrt(s)") for i in range(25) for j in range(25)]
+    edges += [Edge("ann", "acme", f"4 + {gap}", "sqrt(s)"), Edge("bob", "acme", 4)]
+    edges += [Edge("cy", "bolt", 4), Edge("di", "bolt", f"4 + {gap}", "sqrt(s)")]
+    result = solve(Market(edges))
+    assert result.optimal_for == "a" and result.a["ann"] == result.a["di"] == f"sqrt({gap})"
+    assert len(runs) > 1 and sum(map(len, runs[-1].edges.values())) < 100
