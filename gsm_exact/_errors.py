@@ -19,5 +19,5 @@ class InputWarning(UserWarning):
 
 def quoted(value: object) -> str:
     """A user's value for a message, cut short if it is long."""
-    text = str(value)
+    text = str(value) if isinstance(value, str) or "\n" not in str(value) else repr(value)
     return f'"{text}"' if len(text) <= 80 else f'"{text[:77]}..."'

@@ -50,7 +50,7 @@ class Edge:
             object.__setattr__(self, "a", str(self.a))
             object.__setattr__(self, "b", str(self.b))
         if type(self.parameters) is not FrozenDict:
-            object.__setattr__(self, "parameters", FrozenDict(self.parameters))
+            object.__setattr__(self, "parameters", _by_name(self.parameters))
 
 
 @dataclass(frozen=True, init=False, repr=False)
@@ -105,7 +105,7 @@ class Market:
             a=_nodes("a", a, (edge.a for edge in edges)),
             b=_nodes("b", b, (edge.b for edge in edges)),
             splits=splits,
-            parameters=FrozenDict(parameters),
+            parameters=_by_name(parameters),
             title=str(title),
             source=str(source),
         )
@@ -113,7 +113,7 @@ class Market:
 
     def with_parameters(self, values: Mapping[str, Any]) -> Market:
         """This market with other values for some of its market-wide parameters."""
-        for name in values:
+        for name in (values := _by_name(values)):
             if name not in self.parameters:
                 known = ", ".join(self.parameters) or "none"
                 raise InputError(f"the market has no parameter {name!r}; it has: {known}")
@@ -230,6 +230,11 @@ def side_index(side: str) -> int:
     return SIDES.index(side)
 
 
+def _by_name(parameters: Mapping[Any, Any]) -> FrozenDict[str, Any]:
+    """A sympy symbol serves as its name."""
+    return FrozenDict({str(name): value for name, value in parameters.items()})
+
+
 def _rebuild(arguments: dict[str, Any]) -> Market:
     return Market(**arguments)
 
@@ -252,7 +257,7 @@ def _check_names(parameters: Iterable[str]) -> None:
         if name in ("s", "w"):
             meaning = "share" if name == "s" else "weight"
             raise InputError(f"a parameter cannot be called {name}, which is the {meaning}")
-        if not (isinstance(name, str) and re.fullmatch(NAME, name)):
+        if not re.fullmatch(NAME, name):
             raise InputError(f"a formula cannot use the parameter name {quoted(name)}")
 
 

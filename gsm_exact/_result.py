@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import Any, Literal
 
 from proofs_checks import Verification
@@ -45,7 +45,7 @@ class Derivation:
         return f"{self.node} has what {self.neighbour}'s payoff leaves it, a share of {self.share}"
 
 
-@dataclass(frozen=True, eq=False, repr=False)
+@dataclass(frozen=True, repr=False)
 class Result(Verdict):
     """An outcome and the checker's verdict on it, which is its truth value.
 
@@ -61,7 +61,7 @@ class Result(Verdict):
     b: Mapping[str, Value] = FrozenDict()
     splits: Mapping[tuple[str, str], tuple[Value, Value]] = FrozenDict()
     derivation: tuple[Derivation, ...] = ()
-    edges_as_formulas: int = 0
+    edges_as_formulas: int = field(default=0, compare=False)
 
     def to_json(self) -> dict[str, Any]:
         """The result as `solve --json` prints it."""

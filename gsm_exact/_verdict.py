@@ -11,14 +11,14 @@ from ._files.atomic import write_text
 from ._market import Market
 
 
-@dataclass(frozen=True, eq=False, repr=False)
+@dataclass(frozen=True, repr=False)
 class Verdict:
     """True if certified and false if refuted. If undecided it raises `UndecidedError` instead."""
 
     market: Market
     verdict: Literal["certified", "refuted", "undecided"]
     reason: str
-    _certificate: dict[str, Any] | None = field(default=None, kw_only=True)
+    _certificate: dict[str, Any] | None = field(default=None, kw_only=True, compare=False)
 
     @property
     def certificate(self) -> dict[str, Any]:

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from decimal import MAX_EMAX, MIN_EMIN, Context, Decimal
 from fractions import Fraction
+from math import ceil, floor, isinf
 from typing import Any
 
 from proofs_checks import Malformed
@@ -106,6 +107,8 @@ class Value:
         return Value._of(ledger, text, self._digits)
 
     def _compare(self, other: Any) -> int:
+        if isinstance(other, float) and isinf(other):
+            return -1 if other > 0 else 1
         with LOCK:
             ledger, first = self._ledger, self._text
             if isinstance(other, Value) and other._ledger is not ledger:
@@ -175,6 +178,31 @@ class Value:
         return self._combine("Abs({})")
 
     __radd__, __rmul__ = __add__, __mul__
+
+    def __floor__(self) -> int:
+        rough = Decimal(self.to_decimal(3))
+        nearest = round(Decimal(self.to_decimal(max(rough.adjusted(), 0) + 5)))
+        return nearest if self >= nearest else nearest - 1
+
+    def __ceil__(self) -> int:
+        return -floor(-self)
+
+    def __int__(self) -> int:
+        return floor(self) if self >= 0 else ceil(self)
+
+    def __round__(self, places: int | None = None) -> int | Value:
+        """Exact, with halves going to the even neighbour, as for a `Fraction`."""
+        scale = Fraction(10) ** (places or 0)
+        shifted = self * scale + Fraction(1, 2)
+        whole = floor(shifted)
+        whole -= whole % 2 and shifted == whole
+        return whole if places is None else Value(whole / scale, self._digits)
+
+    def _sympy_(self) -> Any:
+        """Without this, sympy would round the value to a float."""
+        if (exact := self.exact) is None:
+            raise TypeError("this value has no short closed form; use its to_decimal()")
+        return exact
 
     def __float__(self) -> float:
         return float(self.to_decimal(25))

@@ -53,7 +53,7 @@ def require_matplotlib() -> None:
     try:
         import matplotlib.figure  # noqa: F401
     except ImportError:
-        raise MissingExtra("figures need matplotlib: pip install 'gsm-exact[plot]'") from None
+        raise MissingExtra("figures need the plot extra: pip install matplotlib") from None
 
 
 def canvas(width: float, height: float, title: str, note: str = "") -> tuple[Figure, Axes]:

@@ -126,7 +126,8 @@ class _Reader:
             if fold(key) in (*SETTINGS, *FORMULAS) and not isinstance(values, list):
                 raise InputError(f"{key} is under [{side}]; move it above the first [table]")
             if not isinstance(values, list):
-                raise InputError(f"{side}.{key} must be a list, with one entry for each node")
+                hint = "" if fold(key) == "reservation" else "; is this file a claim?"
+                raise InputError(f"{side}.{key} must be a list, with one entry for each node{hint}")
             known = fold(key) in ("name", "reservation") and fold(key) not in given
             columns[fold(key) if known else key] = values
         if "name" in columns:

@@ -28,6 +28,11 @@ def read_matrix(grid: Grid, notes: Notes) -> Matrix:
     body = [cells + [""] * (width - len(cells)) for _, cells in rows]
     first = [cells[0] for cells in body]
     named = width > 1 and _names_rows(titles, first)
+    if titles and not named and _lists_pairs(body):
+        raise InputError(
+            f"the columns {quoted(titles[0])} and {quoted(titles[1])} may hold weights or the "
+            f"numbers of nodes; for a matrix add a first column of names{_EDGE_TABLE}"
+        )
     _note_doubts(rows[0], titles, first, named, notes)
     if named and not header and any(row.number == rows[0].number - 1 for row in grid.rows):
         notes.append(f"row {rows[0].number - 1} is read as a title, not as a node")
@@ -102,6 +107,15 @@ def _names_rows(titles: list[str] | None, first: list[str]) -> bool:
             "leave its header empty if it holds names, or else add a first column of names"
         )
     return not any(map(is_number, first))
+
+
+def _lists_pairs(body: list[list[str]]) -> bool:
+    """Whether the rows could be edges: distinct pairs of whole numbers that recur on each side."""
+    pairs = [tuple(cells[:2]) for cells in body]
+    if len(body[0]) != 3 or len(set(pairs)) < len(pairs):
+        return False
+    sides = list(zip(*pairs, strict=True))
+    return all(len(set(side)) < len(side) and all(map(str.isdecimal, side)) for side in sides)
 
 
 def _note_doubts(

@@ -21,7 +21,7 @@ def parse_workbook(content: bytes, sheet: str | None) -> Grid:
     try:
         import openpyxl
     except ImportError:
-        raise InputError('reading xlsx needs openpyxl: pip install "gsm-exact[xlsx]"') from None
+        raise InputError("reading xlsx needs the xlsx extra: pip install openpyxl") from None
     try:
         with zipfile.ZipFile(io.BytesIO(content)) as archive:
             if sum(part.file_size for part in archive.infolist()) > MAX_BYTES:

@@ -28,5 +28,6 @@ def rows(result: Result) -> Iterator[Row]:
 
 def proof_note(edges: int, as_formulas: int) -> str:
     """What z3 saw."""
+    every = "the one edge" if edges == 1 else f"all {edges} edges"
     formulas = f", and from the payoff formulas too on {as_formulas}" if as_formulas else ""
-    return f"z3 ruled out a blocking split from monotone bounds on all {edges} edges{formulas}."
+    return f"z3 ruled out a blocking split from monotone bounds on {every}{formulas}."

@@ -191,7 +191,7 @@ def _connect(address: str) -> Any:
     try:
         from distributed import Client
     except ImportError:
-        raise InputError('a scheduler needs Dask: pip install "gsm-exact[dask]"') from None
+        raise InputError("a scheduler needs the dask extra: pip install distributed") from None
     if not address:
         raise InputError("the scheduler's address is empty")
     try:

@@ -223,5 +223,11 @@ def test_choosing_a_sheet(workbook, weights):
 def test_xlsx_names_its_extra(workbook, monkeypatch):
     path = workbook([[1]])
     monkeypatch.setitem(sys.modules, "openpyxl", None)
-    with pytest.raises(InputError, match=r"gsm-exact\[xlsx\]"):
+    with pytest.raises(InputError, match="pip install openpyxl"):
+        read_market(path)
+
+
+def test_numbered_edges_under_unknown_titles_are_not_taken_for_a_matrix(tmp_path):
+    (path := tmp_path / "edges.csv").write_text("i,j,value\n1,1,10\n2,1,4\n2,2,5\n")
+    with pytest.raises(InputError, match="weights or the numbers of nodes.*a,b,weight"):
         read_market(path)

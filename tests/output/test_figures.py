@@ -171,8 +171,8 @@ def test_bad_requests(arguments, message, cli, tmp_path, monkeypatch):
 def test_a_missing_matplotlib_is_explained(cli, tmp_path, monkeypatch):
     monkeypatch.setitem(sys.modules, "matplotlib.figure", None)
     run = cli("plot", "network", "marriage", "-o", tmp_path / "out.svg")
-    assert run.exit_code == 2 and "gsm-exact[plot]" in run.stderr
-    with pytest.raises(ImportError, match=re.escape("gsm-exact[plot]")):
+    assert run.exit_code == 2 and "pip install matplotlib" in run.stderr
+    with pytest.raises(ImportError, match=re.escape("pip install matplotlib")):
         plot_network(solve(Market()))
 
 

@@ -1,6 +1,7 @@
 """What the Python interface promises of markets, results and values."""
 
 import decimal
+import math
 import operator
 import pickle
 import sys
@@ -167,3 +168,32 @@ def test_values_fail_loudly():
         Value(1) / Value("log(4) - 2*log(2)")
     with pytest.raises(InputError):
         Value("sqrt(-1)")
+
+
+def test_a_value_stays_exact_in_sympy():
+    assert sp.log(Value("sqrt(6)")) == sp.log(sp.sqrt(6))
+
+
+@pytest.mark.parametrize("number", ["5/2", "7/2", "-5/2", "-7/3", "1/8", "3", "10^40 + 1/2"])
+def test_a_value_rounds_as_a_fraction_does(number):
+    value = Value(number)
+    fraction = Fraction(str(value.exact))
+    for rounding in (int, round, math.floor, math.ceil, lambda x: round(x, 2)):
+        assert rounding(value) == rounding(fraction)
+    assert -math.inf < value < math.inf
+
+
+def test_rounding_sees_past_any_number_of_nines():
+    assert math.floor(Value("sqrt(4 - 1e-100)")) == 1
+
+
+def test_a_parameter_may_be_a_sympy_symbol():
+    tax = sp.Symbol("tax")
+    market = Market([Edge("ann", "acme", 8, (1 - tax) * s)], parameters={tax: 0.25})
+    assert solve(market).a["ann"] == 6
+    assert solve(market.with_parameters({tax: 0.5})).a["ann"] == 4
+
+
+def test_a_result_equals_its_pickled_copy():
+    result = solve(Market([Edge("ann", "acme", 8, "s + log(1 + s)"), Edge("bob", "acme", 3)]))
+    assert pickle.loads(pickle.dumps(result)) == result != solve(result.market, optimal_for="b")
