@@ -12,18 +12,23 @@ from proofs_checks._formula import Tree
 from proofs_checks._json import load, typed
 from proofs_checks._reals import Field
 
-from ._errors import InputError
+from ._errors import InputError, quoted
 from ._market import Market
 from ._progress import report
+from ._verdict import Verdict
 
 
 def verify(
-    certificate: Mapping[str, Any] | str | PathLike[str], market: Market | None = None
+    certificate: Verdict | Mapping[str, Any] | str | PathLike[str], market: Market | None = None
 ) -> Verification:
-    """Check a certificate and, if `market` is given, that it is about that market.
+    """Check a certificate, or that of a result; and, if `market` is given, that it is about that market.
 
     Raises `InputError` if it cannot be read as a certificate.
     """
+    if isinstance(certificate, Verdict):
+        certificate = certificate._existing_certificate()
+    if not isinstance(certificate, Mapping | str | PathLike):
+        raise InputError(f"{quoted(certificate)} is not a certificate, a file or a result")
     report("checking")
     try:
         document = (

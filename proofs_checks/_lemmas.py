@@ -214,6 +214,6 @@ def _without(name: str, problems: list[Problem]) -> Iterator[Any]:
 
 def _decide(formulas: list[Any]) -> Any:
     solver = z3.Solver()
-    solver.set(timeout=_MILLISECONDS)
+    solver.set(timeout=_MILLISECONDS, ctrl_c=False)  # or z3 takes Ctrl-C for a time-out
     solver.add(formulas)
     return solver.check()

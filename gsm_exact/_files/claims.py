@@ -51,7 +51,10 @@ def _from_document(given: Mapping[str, Any], notes: Notes) -> Claim:
     if not isinstance(matching, list | None):
         raise InputError('matching must be a list of pairs, such as [["ann", "acme"]]')
     a, b = (
-        {name: _payoff(side, name, x) for name, x in table(document.get(side, {}), side).items()}
+        {
+            name: _payoff(side, name, x, notes)
+            for name, x in table(document.get(side, {}), side).items()
+        }
         for side in SIDES
     )
     return Claim(None if matching is None else [_pair(each, notes) for each in matching], a, b)
@@ -66,10 +69,12 @@ def _pair(given: Any, notes: Notes) -> list[str]:
     return [node_name(name, "each entry of matching") for name in given]
 
 
-def _payoff(side: str, name: str, value: Any) -> Any:
+def _payoff(side: str, name: str, value: Any, notes: Notes) -> Any:
     if isinstance(value, dict) and value.keys() == {"decimal", "exact"}:  # as `solve` prints it
-        exact = value["exact"]
-        value = value["decimal"] if exact is None or "CRootOf" in str(exact) else exact
+        rounded = value["exact"] is None or "CRootOf" in str(value["exact"])
+        if rounded:
+            notes.append(f"{side}.{name} has no formula, so it is rounded and needs a tolerance")
+        value = value["decimal" if rounded else "exact"]
     if isinstance(value, list) and fold(name) == "matching":
         raise InputError(f"matching is under [{side}]; move it above the first [table]")
     if isinstance(value, bool) or not isinstance(value, str | int):

@@ -75,7 +75,7 @@ def _cause(error: str, text: str) -> str:
         advice = "; write a decimal point, and no thousands separator"
     elif re.match(r"\w+ \w[\w ]*=", line):
         advice = "; put a key with spaces in quotes"
-    elif re.search(r"""=\s*[^\s"'\[{][^"']*$""", line):
+    elif re.search(r"""=\s*[^\s"'\[{][^"']*$""", line) or re.search(r"[\[,]\s*[\d.]+/", line):
         advice = "; put a formula, a fraction or a name in quotes"
     return f"{error}: {quoted(line)}{advice}"
 

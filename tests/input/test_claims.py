@@ -89,3 +89,9 @@ def test_parts_that_are_not_checked_are_reported(save):
         assert read_claim(save("c.csv", "c,d\na,b\ne,f")) == Claim([("e", "f")])
     with pytest.warns(InputWarning, match="claims nothing"):
         assert read_claim(save("c.toml", "")) == Claim()
+
+
+def test_a_printed_payoff_with_no_formula_is_said_to_be_rounded(save):
+    printed = '{"b": {"b1": {"decimal": "1.13", "exact": "CRootOf(s**5 + s - 3, 0)"}}}'
+    with pytest.warns(InputWarning, match="b.b1 has no formula.*tolerance"):
+        assert read_claim(save("claim.json", printed)).b == {"b1": "1.13"}
