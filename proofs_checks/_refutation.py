@@ -62,7 +62,8 @@ class Case(Generic[T]):
 
     def options(self, node: int) -> list[int]:
         """The edges along which a node may still be matched."""
-        return [index for index in self.market.incident[node] if self.may_match(index)]
+        edges = [self.mates[node]] if node in self.mates else self.market.incident[node]
+        return [index for index in edges if index is not None and self.may_match(index)]
 
     def matching(self) -> frozenset[int] | None:
         """The matching, if it is settled."""

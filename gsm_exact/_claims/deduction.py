@@ -1,8 +1,8 @@
 """Narrowing the bounds on payoffs, by the rules in `proofs_checks._refutation`."""
 
 import time
-from collections.abc import Iterable
-from contextlib import suppress
+from collections.abc import Iterable, Iterator
+from contextlib import contextmanager, suppress
 from math import inf
 from typing import Any
 
@@ -30,6 +30,7 @@ class Deduction:
         self.exact, self.market, self.ledger = exact, exact.stated, exact.ledger
         self.estimates = Estimates(exact, trusting)
         self.log: list[Step] = []
+        self.watched = self.market.incident  # each node's edges that are tried for blocking
         self._deadline = deadline
         self._budget = 200_000 + 2 * len(self.market.edges)
 
@@ -93,6 +94,15 @@ class Deduction:
         return known.mates.get(node) is not None or (
             self.ledger.compare(known.low[node].text, self.exact.reservations[node]) > 0
         )
+
+    @contextmanager
+    def watching(self, known: Knowledge, edges: Iterable[int]) -> Iterator[None]:
+        """Try only these edges for blocking. The others hear the news afterwards."""
+        chosen = set(edges)
+        self.watched = [[k for k in own if k in chosen] for own in self.market.incident]
+        yield
+        self.watched = self.market.incident
+        known.fallen.update(known.high)
 
     def spend(self) -> None:
         self._budget -= 1
@@ -192,7 +202,7 @@ class Deduction:
         offers: dict[int, list[tuple[float, int, Bound]]] = {}
         for node in sorted(known.fallen):
             side, high = 1 - self.market.side(node), known.high[node]
-            for index in self.market.incident[node]:
+            for index in self.watched[node]:
                 guess = self.estimates.leaves(index, side, high.rounded)
                 target = self.market.edges[index].ends[side]
                 low = known.low[target].rounded
@@ -215,7 +225,7 @@ class Deduction:
             if most is None or self.ledger.compare(most, high.text) <= 0:
                 return
         if (share := self._most(index, side, high.text, high.depth, up=False)) is not None:
-            step = Step("raise", lambda: self._about(index, side, share), [high.step])
+            step = Step("raise", lambda: self._about(index, side, share), [high.step], index)
             low = self.exact.payoff(index, side, share)
             if self.confine(known, node, low, None, step, high.depth + 1):
                 self.log.append(step)
@@ -255,9 +265,12 @@ class Deduction:
     # Endings
 
     def blocking(self, known: Knowledge) -> Step | None:
-        """The edge that beats the upper bounds of its ends by most."""
+        """The edge that beats the upper bounds of its ends by most.
+
+        A gain over less than a node must have would mislead, so `crossing` takes those nodes.
+        """
         suspects = []
-        for index in {k for node in known.fallen for k in self.market.incident[node]}:
+        for index in {k for node in known.fallen for k in self.watched[node]}:
             a, b = self.market.edges[index].ends
             if a in known.high and b in known.high:
                 high = known.high[b].rounded
@@ -267,7 +280,10 @@ class Deduction:
                 elif guess[1] > high:
                     suspects.append((high - guess[0], index))
         for _, index in sorted(suspects):
-            highs = [known.high[node] for node in self.market.edges[index].ends]
+            ends = self.market.edges[index].ends
+            if self.crossing(known, ends):
+                continue
+            highs = [known.high[node] for node in ends]
             with suppress(Undecided):
                 if (split := self._blocking_split(index, highs)) is not None:
                     details = {"edge": self.pair(index), "split": split}

@@ -15,6 +15,7 @@ class Step:
     rule: str
     details: Callable[[], dict[str, Any]] = dict
     uses: Iterable["Step | None"] = field(default=())
+    along: int | None = None  # the edge that raises a bound
 
 
 class Bound(NamedTuple):
@@ -44,6 +45,23 @@ class Knowledge(Case[Bound]):
         if node in self.mates:
             return [self.reasons.get(mate)] if (mate := self.mates[node]) is not None else []
         return [self.reasons.get(index) for index in self.market.incident[node]]
+
+    def cycle(self) -> dict[int, int]:
+        """Nodes and edges that raise them, where each bound came from the next's, round a cycle."""
+        edges, seen = self.market.edges, set[int]()
+        for node in range(len(self.low)):
+            path: dict[int, int] = {}
+            side = self.market.side(node)
+            while node not in seen:
+                seen.add(node)
+                if (step := self.low[node].step) is None or step.along is None:
+                    break
+                if (mate := self.mates.get(edges[step.along].ends[1 - side])) is None:
+                    break
+                path[node], node = step.along, edges[mate].ends[side]
+            if node in path:
+                return dict([*path.items()][[*path].index(node) :])
+        return {}
 
     def exclude(self, index: int, step: Step | None = None) -> None:
         self.excluded.add(index)

@@ -7,7 +7,6 @@ from typing import Any
 
 from proofs_checks._errors import Undecided
 
-from .._errors import InputError
 from .._exact.outcome import Outcome
 from .._exact.value import Value, checked_digits
 from .._frozen import FrozenDict
@@ -19,7 +18,7 @@ from .._solve import checked_market
 from .._verdict import Verdict
 from .check import found_result
 from .family import Family
-from .search import decide
+from .search import deadline_in, decide
 from .statement import translate
 
 
@@ -75,9 +74,7 @@ def prove(
     """
     checked_market(market)
     checked_digits(digits)
-    if not isinstance(timeout, int | float) or not 0 < timeout < 10**6:
-        raise InputError(f"the time limit must be a positive number of seconds, not {timeout!r}")
-    deadline = time.monotonic() + timeout
+    deadline = deadline_in(timeout)
     if for_all:
         return recorded(_prove_for_all(Family(market, for_all), statement, deadline, digits))
     return recorded(_prove(market, statement, deadline, digits))
@@ -123,5 +120,5 @@ def _prove_for_all(family: Family, statement: str, deadline: float, digits: int)
         return Proof(market, "certified", reason, statement)
     if point is not None and (found := refutation(point, 1)) is not None:
         return found
-    reason = doubt or "z3 cannot express these payoffs, and no value that was tried refutes it"
+    reason = doubt or "z3's bounds on these payoffs do not prove it, and no value tried refutes it"
     return Proof(market, "undecided", reason, statement)

@@ -8,6 +8,7 @@ import time
 from collections.abc import Callable, Iterator
 from contextlib import suppress
 from math import inf
+from sys import maxsize
 from typing import Any, NamedTuple
 
 from gmpy2 import f2q, mpfr, mpq
@@ -20,6 +21,7 @@ from proofs_checks._refutation import ENDINGS
 from proofs_checks._stable_set import claim_query
 from proofs_checks._statements import holds_throughout
 
+from .._errors import InputError
 from .._exact.guesses import guesses
 from .._exact.ledger import OutOfRange
 from .._exact.outcome import Outcome, WrongGuess
@@ -31,6 +33,8 @@ from .knowledge import Knowledge, Step, needed
 from .models import solve_with_z3
 
 _Z3_SECONDS, _Z3_EDGES = 20, 10_000
+_Z3_SECONDS_IN_ALL = 120  # for a search without a time limit, whose cases may be many
+_EARLY_EDGE_VISITS, _MAX_LAPS = 10_000, 500
 
 
 class Answer(NamedTuple):
@@ -48,6 +52,17 @@ class Answer(NamedTuple):
 class _Found(Exception):
     def __init__(self, outcome: Outcome, stated: dict[str, Any]) -> None:
         self.outcome, self.stated = outcome, stated
+
+
+class _Unwritten(Exception):
+    """A step that floats suggested has no exact form."""
+
+
+def deadline_in(timeout: float) -> float:
+    """The time at which a user's limit is reached."""
+    if not isinstance(timeout, int | float) or not 0 < timeout < 10**6:
+        raise InputError(f"the time limit must be a positive number of seconds, not {timeout!r}")
+    return time.monotonic() + timeout
 
 
 def decide(
@@ -74,6 +89,10 @@ def decide(
             raise Undecided(
                 f"the search reached its limit of {'time' if late else 'steps'}"
             ) from None
+        except _Unwritten as error:
+            if trusting:
+                continue
+            raise Undecided(str(error)) from None
         except Malformed as error:
             if trusting:
                 continue
@@ -102,6 +121,7 @@ class _Search:
         self.claim = Claim(model, self.ledger.numbers, stated)
         self.rules = Deduction(exact, trusting, deadline)
         self.tried: set[frozenset[int]] = set()
+        self.z3_seconds = _Z3_SECONDS_IN_ALL if deadline == inf else inf
 
     def run(self) -> Answer:
         outcome, known, parts = None, None, dict[str, Any]()
@@ -110,7 +130,10 @@ class _Search:
             known = self._refute()
             log = self.rules.log
             steps = needed(log, (s for s in log if s.rule in ENDINGS or s.rule == "assume"))
-            parts["refutation"] = [{"rule": step.rule, **step.details()} for step in steps]
+            try:
+                parts["refutation"] = [{"rule": step.rule, **step.details()} for step in steps]
+            except Undecided as error:
+                raise _Unwritten(str(error)) from None
         except _Found as found:
             outcome, parts["outcome"] = found.outcome, found.stated
         report("checking")
@@ -120,10 +143,14 @@ class _Search:
     def _refute(self) -> Knowledge:
         """Go through the cases, depth first. Raises `_Found` for an outcome that agrees."""
         known, opened, stuck = self.rules.begin(self.claim), list[tuple[Knowledge, int]](), False
-        ending = self._narrow(known, rounds=3 if self.claim.matching is None else None)
-        ending = ending or self._use_extremes(known)
+        # Bounds alone give the plainest witness against a matching, but they creep round a cycle
+        # by its gain at a time. So a large market soon tries the extremes.
+        visits = 0 if self.claim.matching is None else _EARLY_EDGE_VISITS
+        ending = self._narrow(known, max(3, visits // (1 + len(self.market.edges))))
+        ending = ending or self._use_extremes(known) or self._go_round_a_cycle(known)
         if self.claim.statement is not None:
-            ending = ending or self._ends(known) or self._ask_z3(known, _Z3_SECONDS / 4)
+            glance = min(_Z3_SECONDS, self.deadline - time.monotonic()) / 5
+            ending = ending or self._ends(known) or self._ask_z3(known, glance)
         while True:
             ending = ending or self._ends(known)
             if ending is None:
@@ -147,10 +174,10 @@ class _Search:
             (known, index), ending = opened.pop(), None
             known.exclude(index)
 
-    def _narrow(self, known: Knowledge, rounds: int | None = None) -> Step | None:
+    def _narrow(self, known: Knowledge, rounds: int = maxsize) -> Step | None:
         """Apply the rules until nothing changes, or for so many rounds. Returns any ending."""
         rules = self.rules
-        for _ in range(rounds or 100 + 2 * len(known.low)):
+        for _ in range(min(rounds, 100 + 2 * len(known.low))):
             rules.spend()
             if not (known.risen or known.fallen or known.narrowed):
                 break
@@ -166,6 +193,24 @@ class _Search:
             rules.raise_(known)
             known.risen.update(node for node in fallen if node not in known.mates)
         return self._over_demanded(known)
+
+    def _go_round_a_cycle(self, known: Knowledge) -> Step | None:
+        """A cycle that upsets a matching lifts its bounds at each turn, so follow it alone."""
+        for _ in range(0 if self.claim.matching is None else 5):
+            if ending := self._narrow(known, 8):
+                return ending
+            if not (known.risen or known.fallen):
+                break
+            if cycle := known.cycle():
+                with self.rules.watching(known, cycle.values()):
+                    levels: list[float] = []
+                    while len(levels) < _MAX_LAPS and _keeps_rising(levels):
+                        if ending := self._narrow(known, 2 * len(cycle) + 8):
+                            return ending
+                        levels.append(sum(known.low[node].rounded or 0 for node in cycle))
+                if len(levels) == _MAX_LAPS:
+                    break
+        return None
 
     def _ends(self, known: Knowledge) -> Step | None:
         """Narrow a case, and see whether anything in it could still agree with the claim."""
@@ -304,11 +349,12 @@ class _Search:
         return outcome
 
     def _ask_z3(self, known: Knowledge, seconds: float) -> Step | None:
-        seconds = min(seconds, self.deadline - time.monotonic())
+        seconds = min(seconds, self.z3_seconds, self.deadline - (start := time.monotonic()))
         if len(self.market.edges) > _Z3_EDGES or seconds <= 0:
             return None
         problem = claim_query(self.claim, known.mates, known.excluded)
         answer, model = solve_with_z3(problem, seconds)
+        self.z3_seconds -= time.monotonic() - start
         if answer == "unsat":
             return Step("z3", uses=list(known.reasons.values()))
         if model is not None:
@@ -331,3 +377,8 @@ class _Search:
         self.collect(outcome, stated)
         claim.excepted.add(matching)
         claim.stated["except"].append([self.rules.pair(index) for index in sorted(matching)])
+
+
+def _keeps_rising(levels: list[float]) -> bool:
+    """False once the rises dwindle, as they do where bounds only approach a limit."""
+    return len(levels) < 3 or levels[-1] - levels[-2] > (levels[1] - levels[0]) / 2 > 0

@@ -1,9 +1,9 @@
 """The set of all stable outcomes: its ends, its ranges, its matchings, and its lattice."""
 
-import time
 from collections.abc import Mapping
 from dataclasses import dataclass
 from functools import cmp_to_key
+from time import monotonic
 from typing import Any
 
 from proofs_checks import verify
@@ -21,7 +21,7 @@ from .._recording import recorded
 from .._result import Result, result_of
 from .._solve import checked_market
 from .._verdict import Verdict
-from .search import decide
+from .search import deadline_in, decide
 
 MAX_EDGES_FOR_MATCHINGS = 100
 MAX_MATCHINGS = 200
@@ -93,7 +93,7 @@ def stable_set(
     ((Value('1'), Value('5')), False, [{'a1': 'b1', 'a2': 'b2'}, {'a1': 'b2', 'a2': 'b1'}])
     """
     checked_market(market)
-    survey = _Survey(market, checked_digits(digits), time.monotonic() + timeout)
+    survey = _Survey(market, checked_digits(digits), deadline_in(timeout))
     try:
         survey.find_ends()
     except Undecided as error:
@@ -120,6 +120,10 @@ def stable_set(
     )
 
 
+class _TooMany(Exception):
+    """Ends the search for matchings, which would go on after an `Undecided` candidate."""
+
+
 class _Survey:
     """Stable outcomes that have been found so far, all in one ledger."""
 
@@ -134,8 +138,9 @@ class _Survey:
         self.results.append(result := certified(outcome, stated, self.digits))
         self.outcomes.append(outcome)
         self.by_matching.setdefault(frozenset(outcome.matching), result)
-        if len(self.by_matching) > MAX_MATCHINGS:
-            raise Undecided(f"there are more than {MAX_MATCHINGS} stable matchings")
+
+    def has_lattice_ends(self) -> bool:
+        return all(result.optimal_for for result in self.results[:2])
 
     def find_ends(self) -> None:
         if self.exact.market._doubt:
@@ -147,8 +152,18 @@ class _Survey:
     def list_matchings(self) -> str | None:
         """`None` once the checker accepts that there are no others; otherwise, why not."""
         known = [[list(pair) for pair in result.splits] for result in self.by_matching.values()]
+
+        def collect(outcome: Outcome, stated: dict[str, Any]) -> None:
+            if len(self.by_matching) == MAX_MATCHINGS:
+                raise _TooMany
+            self.add(outcome, stated)
+
+        # The ranges may need time too.
+        deadline = self.deadline if self.has_lattice_ends() else (monotonic() + self.deadline) / 2
         try:
-            answer = decide(self.exact, {"except": known}, deadline=self.deadline, collect=self.add)
+            answer = decide(self.exact, {"except": known}, deadline=deadline, collect=collect)
+        except _TooMany:
+            return f"there are more than {MAX_MATCHINGS} stable matchings"
         except Undecided as error:
             return str(error)
         self.no_others = Verdict(
@@ -163,7 +178,7 @@ class _Survey:
             offers = zip(*(outcome.offers for outcome in self.outcomes), strict=True)
             ends = [(min(each, key=order), max(each, key=order)) for each in offers]
             proof = None
-            if not all(result.optimal_for for result in self.results[:2]):
+            if not self.has_lattice_ends():
                 within = [f"({x}) <= p{k}" for k, (x, _) in enumerate(ends)]
                 within += [f"p{k} <= ({y})" for k, (_, y) in enumerate(ends)]
                 answer = decide(self.exact, {"violates": ["and", *within]}, deadline=self.deadline)

@@ -67,6 +67,8 @@ class _Translator:
         is_call = found.string[found.end() :].lstrip().startswith("(")
         if token in ("and", "or", "not", "True", "False") or (token in FUNCTIONS and is_call):
             return token
+        if is_call and (found["node"] or found["number"]):
+            raise Malformed(f"it has a bracket straight after {token}; write * for a product")
         if found["matched"]:
             return self._placeholder("M", f"m{self._edge(*names)}")
         if found["node"]:
@@ -114,9 +116,9 @@ class _Translator:
 
     def _formula(self, node: ast.expr) -> str:
         text = ast.unparse(node)
-        if re.search(r"\bM[0-9]|Piecewise", text):
-            raise Malformed("it has matched(...) or Piecewise where a number is needed")
         text = re.sub(r"\bV[0-9]+", lambda name: self.texts[name[0]], text)
+        if re.search(r"\bM[0-9]|Piecewise", text):  # a parameter can bring in a Piecewise
+            raise Malformed("it has matched(...) or Piecewise where a number is needed")
         try:
             return show(parse(text, re.findall(r"\b[pq][0-9]+", text)))
         except Malformed as error:

@@ -1,5 +1,6 @@
 """A refutation in words and numbers that a person can check by hand."""
 
+from collections import Counter
 from collections.abc import Mapping
 from dataclasses import dataclass
 from typing import Any, Literal
@@ -40,11 +41,20 @@ def witness_of(
     reader = _Reader(exact, digits)
     lines = tuple(map(reader.line, steps))
     kind, nodes, values, reason = reader.ending(steps, known)
+    if kind != "cases" and (pairs := _cycle(steps)):
+        reason += f"; the bounds come from a cycle of rival pairs, {_list(pairs)}"
     sides = [
         tuple(exact.stated.names[node] for node in nodes if exact.stated.side(node) == side)
         for side in (0, 1)
     ]
     return reason, Witness(kind, sides[0], sides[1], FrozenDict(values), lines)
+
+
+def _cycle(steps: list[dict[str, Any]]) -> list[str]:
+    """The edges to which a long deduction keeps returning: the swap that upsets a matching."""
+    raises = Counter("–".join(step["edge"]) for step in steps if step["rule"] == "raise")
+    pairs = sorted(pair for pair, count in raises.items() if count > 3)
+    return pairs if len(pairs) > 1 else []
 
 
 def _short(value: Value) -> str:
@@ -77,7 +87,10 @@ class _Reader:
             return f"{step['node']} has at most {bound}, as no possible partner can leave it more"
         if rule == "optimal":
             best = step["outcome"]["optimal"]["for"]
-            return f"nobody on side {best} has more, nor on the other less, than at {best}'s best"
+            return (
+                f"nobody on side {best} has more, nor on the other less, than in the best outcome "
+                f"for side {best} that meets the other side's lower bounds so far"
+            )
         nodes = _list(step.get("nodes", []))
         return {
             "too-little": f"{edge} is not matched: no split gives both ends what they must have",
@@ -100,7 +113,11 @@ class _Reader:
         if last["rule"] == "crosses":
             node = self.market.node(side, last["node"])
             low, high = self.value(known.low[node].text), self.value(known.high[node].text)
-            reason = f"{names[node]} must have at least {_short(low)}, and at most {_short(high)}"
+            least = _short(low)
+            if known.low[node].text == self.exact.reservations[node]:
+                least = f"its reservation payoff of {least}"
+            most = "can have at most" if known.high[node].step else "the claim allows it only"
+            reason = f"{names[node]} must have at least {least}, but {most} {_short(high)}"
             values = {"at_least": low, "at_most": high, "excess": low - high}
             return "bound", [node], values, f"{reason}, which is {_short(low - high)} less"
         if last["rule"] != "over-demanded":
@@ -114,10 +131,11 @@ class _Reader:
             reason = f"{_list(last['nodes'])} demand only {_list([names[n] for n in wanted])}"
             return "over-demanded set", nodes + wanted, {}, f"{reason}, and none can stay single"
         low = self.value(known.low[nodes[0]].text)
-        reason = (
-            f"{names[nodes[0]]} has at least {_short(low)}, so is not single, yet has no partner"
-        )
-        return "over-demanded set", nodes, {"at_least": low}, f"{reason} who would give it that"
+        lack = "has no partner who would give it that"
+        if nodes[0] in known.mates:
+            lack = "the claimed matching leaves it out"
+        reason = f"{names[nodes[0]]} has at least {_short(low)}, so is not single, yet {lack}"
+        return "over-demanded set", nodes, {"at_least": low}, reason
 
     def _blocking(
         self, step: dict[str, Any], known: Knowledge
@@ -150,6 +168,8 @@ class _Reader:
                 most = f" and at most {_short(high)}"
             needs.append(f"{self.market.names[node]} at least {_short(low)}{most}")
         reason = f"no split of {_short(values['weight'])} gives {needs[0]} and {needs[1]}"
+        if not self.market.free and self.exact.ledger.compare(self.exact.weight(index), "0") < 0:
+            reason = f"its weight is {_short(values['weight'])}, and no share may be negative"
         return (
             "infeasible pair",
             list(edge.ends),

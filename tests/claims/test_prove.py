@@ -87,7 +87,7 @@ def test_an_edges_own_parameter_does_not_range():
 
 def test_what_z3_cannot_express_is_undecided_and_not_false():
     market = Market([Edge("ann", "acme", 3, "t*log(1 + s)")], parameters={"t": 1})
-    proof = prove(market, "a.ann <= t*log(4)", for_all={"t": (1, 2)})
+    proof = prove(market, "exp(a.ann/t) + b.acme == 4", for_all={"t": (1, 2)}, timeout=1)
     assert proof.verdict == "undecided"
     with pytest.raises(UndecidedError):
         bool(proof)
