@@ -87,14 +87,14 @@ def check(market: Market, claim: Claim, *, tolerance: Any = 0, digits: int = 30)
     )
 
 
-def best_agreeing(market: Market, claim: Claim, side: Side) -> Result | None:
-    """Without corners, the best stable outcome for `side` among those with these payoffs."""
+def best_agreeing(market: Market, claim: Claim, side: Side, digits: int = 30) -> Result | None:
+    """A stable outcome with these payoffs: without corners, the best such for `side`."""
     exact = Outcome(market)
     try:
         answer = decide(exact, _state(exact, claim, 0), side=side_index(side))
     except Undecided as error:
         raise UndecidedError(str(error)) from None
-    return None if answer.outcome is None else found_result(answer, 30)
+    return None if answer.outcome is None else found_result(answer, digits)
 
 
 def found_result(answer: Answer, digits: int) -> Result:

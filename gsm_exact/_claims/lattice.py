@@ -2,11 +2,13 @@
 
 from proofs_checks._errors import Undecided
 
+from .._claim import Claim
 from .._errors import InputError, UndecidedError, quoted
 from .._exact.outcome import Outcome, WrongGuess
 from .._exact.witnesses import statement
 from .._recording import recorded
 from .._result import Result
+from .check import best_agreeing
 from .stable_set import certified
 
 
@@ -37,6 +39,7 @@ def _combine(first: Result, second: Result, side: int) -> Result:
     outcome = Outcome(first.market)
     market, ledger = outcome.stated, outcome.ledger
     ours, theirs = ((result.a, result.b)[side] for result in (first, second))
+    digits = next((value._digits for value in ours.values()), 30)
     pairs = [(p, s) for p, s in first.splits.items() if ours[p[side]] > theirs[p[side]]]
     pairs += [(p, s) for p, s in second.splits.items() if ours[p[side]] <= theirs[p[side]]]
     try:
@@ -48,13 +51,24 @@ def _combine(first: Result, second: Result, side: int) -> Result:
                 outcome.offers[node] = offer or ""
         if len({pair[1 - side] for pair, _ in pairs}) < len(pairs):
             raise WrongGuess
-        digits = next((value._digits for value in ours.values()), 30)
         result = certified(outcome, statement(outcome, side), digits)
         others = [(each.a, each.b)[1 - side] for each in (result, first, second)]
         if any(others[0][name] != min(others[1][name], others[2][name]) for name in others[0]):
             raise WrongGuess
     except WrongGuess:
-        raise InputError("with these corners, no such stable outcome was found") from None
+        result = _search(first, second, side, digits)
     except Undecided as error:
         raise UndecidedError(str(error)) from None
     return recorded(result)
+
+
+def _search(first: Result, second: Result, side: int, digits: int) -> Result:
+    """With corners the two matchings may not fit together, though a third has the payoffs."""
+    payoffs = [
+        {name: (max if k == side else min)(value, others[name]) for name, value in own.items()}
+        for k, (own, others) in enumerate(((first.a, second.a), (first.b, second.b)))
+    ]
+    found = best_agreeing(first.market, Claim(None, *payoffs), "b" if side else "a", digits)
+    if found is None:
+        raise InputError("with these corners, no stable outcome has those payoffs")
+    return found

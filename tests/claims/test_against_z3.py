@@ -2,13 +2,14 @@
 
 import random
 from fractions import Fraction
+from itertools import combinations
 
 import pytest
 import z3
 from oracles import affine_market, assert_agrees_with_z3
 from oracles import stable_set as encoding
 
-from gsm_exact import Claim, check, join, meet, prove, solve, stable_set, verify
+from gsm_exact import Claim, InputError, check, join, meet, prove, solve, stable_set, verify
 
 KINDS = [{}, {"corners": True}, {"splits": "free"}]
 
@@ -113,3 +114,20 @@ def test_meet_and_join_take_the_pointwise_extremes(seed):
         assert_agrees_with_z3(combined)
         assert combined.a == {name: for_a(first.a[name], second.a[name]) for name in market.a}
         assert combined.b == {name: for_b(first.b[name], second.b[name]) for name in market.b}
+
+
+@pytest.mark.parametrize("seed", [83, 94, 103])
+def test_with_corners_a_join_is_refused_only_if_z3_finds_none(seed):
+    market = affine_market(seed, 3, corners=True)
+    solver, pay = encoding(market)
+    for results in combinations(stable_set(market).matchings[:4], 2):
+        wanted = {
+            (side, name): (max if side == "a" else min)(getattr(r, side)[name] for r in results)
+            for side, name in pay
+        }
+        if solver.check([pay[node] == str(wanted[node].exact) for node in pay]) == z3.sat:
+            assert_agrees_with_z3(joined := join(*results))
+            assert all(getattr(joined, side)[name] == wanted[side, name] for side, name in pay)
+        else:
+            with pytest.raises(InputError, match="no stable outcome has those payoffs"):
+                join(*results)
