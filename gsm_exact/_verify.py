@@ -21,7 +21,7 @@ from ._verdict import Verdict
 def verify(
     certificate: Verdict | Mapping[str, Any] | str | PathLike[str], market: Market | None = None
 ) -> Verification:
-    """Check a certificate, or that of a result; and, if `market` is given, that it is about that market.
+    """Check a certificate or a result and, if `market` is given, that it is about that market.
 
     Raises `InputError` if it cannot be read as a certificate.
     """

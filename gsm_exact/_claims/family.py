@@ -15,11 +15,12 @@ from proofs_checks._errors import Rejected, Undecided
 from proofs_checks._formula import Tree, occurrences, parse
 from proofs_checks._intervals import bounds
 from proofs_checks._market import SIDES, Edge, constant
+from proofs_checks._outline import Outlined
 from proofs_checks._payoffs import prove_admissible
 from proofs_checks._ranges import breaks, faults, stays_above, terms
 from proofs_checks._reals import Field
 from proofs_checks._smt import Script
-from proofs_checks._stable_set import Outlined, StableSet
+from proofs_checks._stable_set import StableSet
 from proofs_checks._statements import read_statement
 
 from .._errors import InputError, quoted

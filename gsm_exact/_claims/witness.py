@@ -147,9 +147,10 @@ class _Reader:
             gets = self.value(self.exact.payoff(index, side, shares[side]))
             values |= {f"split_{key}": share, f"has_{key}": has, f"gets_{key}": gets}
             values[f"gain_{key}"] = gain = gets - has
+            most = "" if known.low[ends[side]].text == has._text else "at most "
             parts.append(
                 f"{_short(share)} gives {step['edge'][side]} {_short(gets)}, "
-                f"against at most {_short(has)} (a gain of {gain.to_decimal(3)})"
+                f"against {most}{_short(has)} (a gain of {gain.to_decimal(3)})"
             )
         reason = f"{'–'.join(step['edge'])} blocks: a share of {parts[0]}; the other {parts[1]}"
         return "blocking edge", list(ends), values, reason

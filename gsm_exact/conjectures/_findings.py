@@ -44,7 +44,8 @@ class Search:
     def reason(self) -> str:
         """The verdict in words."""
         if self.counterexample is None:
-            return f"no counterexample in {self.tried:,} markets, which is not a proof"
+            open_ = f" ({len(self.unsettled):,} of them unsettled)" if self.unsettled else ""
+            return f"no counterexample in {self.tried:,} markets{open_}, which is not a proof"
         market = self.counterexample.market
         return (
             f"market {self.tried - 1} fails, and shrinks to {len(market.a)} × {len(market.b)}; "
