@@ -194,7 +194,7 @@ def test_bad_options(options, message):
 
 def test_a_missing_dask_names_its_extra(monkeypatch):
     monkeypatch.setitem(sys.modules, "distributed", None)
-    with pytest.raises(InputError, match=r"gsm-exact\[dask\]"):
+    with pytest.raises(InputError, match="pip install distributed"):
         run([], scheduler="")
 
 
