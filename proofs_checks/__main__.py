@@ -4,7 +4,7 @@ import argparse
 import sys
 
 from ._certificate import EXIT_CODES, verify
-from ._errors import Malformed
+from ._errors import Malformed, printable
 
 
 def _main() -> int:
@@ -14,10 +14,9 @@ def _main() -> int:
     try:
         checked = verify(path)
     except Malformed as error:
-        print(f"{path}: {ascii(str(error))[1:-1]}", file=sys.stderr)
+        print(printable(f"{path}: {error}"), file=sys.stderr)
         return 2
-    reason = "".join(c if c.isprintable() else ascii(c)[1:-1] for c in checked.reason)
-    print(f"{checked.verdict}: {reason}")
+    print(f"{checked.verdict}: {printable(checked.reason)}")
     return EXIT_CODES[checked.verdict]
 
 

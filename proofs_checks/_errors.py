@@ -15,3 +15,12 @@ class Undefined(Rejected):
 
 class Undecided(Exception):
     """A step could be neither proved nor disproved."""
+
+
+def printable(text: str) -> str:
+    """`text` with control characters spelt out, so that a name cannot redraw the screen."""
+    return (
+        text
+        if text.isprintable()
+        else "".join(c if c.isprintable() else ascii(c)[1:-1] for c in text)
+    )

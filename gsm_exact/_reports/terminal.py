@@ -6,20 +6,13 @@ from rich.cells import cell_len
 from rich.console import Console
 from rich.text import Text
 
+from proofs_checks._errors import printable
+
 from .._result import Result
 from .rows import proof_note, rows
 
 _STYLES = {"certified": "bold green", "undecided": "bold yellow"}
 _SHORT = 60
-
-
-def printable(text: str) -> str:
-    """`text` with control characters spelt out, so that a name cannot redraw the screen."""
-    return (
-        text
-        if text.isprintable()
-        else "".join(c if c.isprintable() else ascii(c)[1:-1] for c in text)
-    )
 
 
 def line(text: str, style: str = "") -> Text:
