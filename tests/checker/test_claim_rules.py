@@ -16,6 +16,7 @@ RIVALS = PAIR | {
     "edges": [*PAIR["edges"], ["bob", "acme", "4", "s", "s"]],
 }
 LOVE = PAIR | {"edges": [[*EDGE, "10", "5 + s", "s"]]}
+LOG = PAIR | {"edges": [[*EDGE, "10", "log(s)", "s"]]}  # ann has at most log(10) = 2.3025851
 BEST = {  # for side a in RIVALS
     "a": {"ann": "6", "bob": "0"},
     "b": {"acme": "4"},
@@ -61,6 +62,7 @@ RAISED = BEST | {"a": {"ann": "3", "bob": "0"}, "b": {"acme": "7"}, "matching": 
 RAISED |= {"separators": ["3", "0"], "optimal": {"for": "a", "paths": []}}
 
 SOUND = {
+    "z3 on an outline": (LOG, {"violates": "p0 < 2.4"}, [step("z3")]),
     "blocks": (PAIR, payoffs("4", "4"), [BLOCKS]),
     "raise": (PAIR, payoffs("5", "4"), [on_edge("raise", "6"), CROSSES]),
     "lower": (PAIR, payoffs("7", "4"), [lower("6", {"acme": "6"}), CROSSES]),
@@ -75,6 +77,8 @@ SOUND = {
 }
 
 FORGED = {
+    "a gain from a pole": (LOG, payoffs("0", "9"), [BLOCKS | {"split": "0"}], "minus infinity"),
+    "an outline too tight": (LOG, {"violates": "p0 < 2.302585"}, [step("z3")], "z3 does not"),
     "a gains nothing": (PAIR, payoffs("5", "4"), [BLOCKS], "step 1"),
     "b gains nothing": (PAIR, payoffs("4", "5"), [BLOCKS], "step 1"),
     "the tolerance covers the gain": (PAIR, payoffs("4", "4", tolerance="1"), [BLOCKS], "step 1"),

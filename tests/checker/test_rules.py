@@ -130,3 +130,14 @@ def test_no_obligation_is_lost_between_runs_of_z3(position):
     forged["market"]["a"] = dict.fromkeys(names, "0")
     forged["outcome"]["a"] = dict.fromkeys(names, "0") | {names[position]: "1"}
     assert verify(forged).reason == f"single n{position} is off its reservation"
+
+
+@pytest.mark.parametrize(("inside", "verdict"), [("s + 1", "certified"), ("s - 1", "rejected")])
+def test_a_logarithm_is_admitted_by_its_form_only_if_its_argument_is_positive(inside, verdict):
+    """Every number that the outcome uses is defined, so only admissibility can object."""
+    edge = ["ann", "acme", "10", f"log({inside})", "s"]
+    market = {"splits": "nonnegative", "a": {"ann": "0"}, "b": {"acme": "0"}, "edges": [edge]}
+    outcome = {"a": {"ann": f"log({inside.replace('s', '5')})"}, "b": {"acme": "5"}}
+    outcome |= {"matching": [["ann", "acme", "5"]], "separators": ["5"]}
+    header = {"format": "gsm-exact certificate", "version": 1, "numbers": {}}
+    assert verify(header | {"market": market, "outcome": outcome}).verdict == verdict
