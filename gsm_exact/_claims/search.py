@@ -80,28 +80,23 @@ def decide(
     """
     if exact.market._doubt:
         raise Undecided(exact.market._doubt)
-    for trusting in (True, False):
-        search = _Search(exact, claim, side, trusting, deadline, collect)
+    for trusting in (True, False):  # a step that floats suggested can be wrong
         try:
-            answer = search.run()
+            answer = _Search(exact, claim, side, trusting, deadline, collect).run()
         except Exhausted:
-            late = time.monotonic() > deadline
-            raise Undecided(
-                f"the search reached its limit of {'time' if late else 'steps'}"
-            ) from None
+            limit = "time" if time.monotonic() > deadline else "steps"
+            raise Undecided(f"the search reached its limit of {limit}") from None
         except _Unwritten as error:
-            if trusting:
-                continue
-            raise Undecided(str(error)) from None
+            reason = str(error)
         except Malformed as error:
-            if trusting:
-                continue
-            raise Undecided(f"its proof is past the checker's limits: {error}") from None
-        if answer.checked.verdict == "certified":
-            return answer
-        if answer.checked.verdict == "undecided" or not trusting:
-            raise Undecided(answer.checked.reason)
-    raise AssertionError("unreachable")
+            reason = f"its proof is past the checker's limits: {error}"
+        else:
+            if answer.checked.verdict == "certified":
+                return answer
+            reason = answer.checked.reason
+            if answer.checked.verdict == "undecided":
+                break
+    raise Undecided(reason)
 
 
 class _Search:
@@ -310,13 +305,13 @@ class _Search:
         self.tried.add(matching)
         trial, length = known.copy(), len(self.rules.log)
         self.rules.settle(trial, matching)
-        for side, bounds in self._ends_of(trial):
+        for side in self._ends_of(trial):
             with suppress(OutOfRange, WrongGuess, Undecided):
-                self._offer(self._outcome(matching, 1 - side, bounds), side)
+                self._offer(self._outcome(matching, 1 - side, trial), side)
         del self.rules.log[length:]
 
-    def _ends_of(self, trial: Knowledge) -> Iterator[tuple[int, Knowledge]]:
-        """The two ends of what a matching supports, and of parts of that.
+    def _ends_of(self, trial: Knowledge) -> Iterator[int]:
+        """Narrow `trial` to ever smaller parts, and yield both sides, whose ends to try, at each.
 
         Bounds that only approach their limit never give an outcome, but a point inside may.
         """
@@ -331,7 +326,7 @@ class _Search:
                 self.rules.confine(trial, node, middle, middle)
             if self._narrow(trial):
                 return
-            yield from ((side, trial) for side in (self.side, 1 - self.side))
+            yield from (self.side, 1 - self.side)
 
     def _outcome(self, matching: frozenset[int], side: int, known: Knowledge) -> Outcome:
         """The matched nodes of `side` have their lower bounds, and their partners the rest."""
